@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from metaopt._compile.struct import Struct
 from metaopt._core.budget import Budget
@@ -23,6 +23,13 @@ class Search(Struct, ABC):
     @abstractmethod
     def step(self) -> None:
         """Do one iteration."""
+
+    def observe(self) -> dict[str, float]:
+        """Figures on the search's own state, such as its diversity, by name. It must change nothing.
+
+        The runner asks between iterations, ever more rarely, and keeps the answers in `Result.behaviour`.
+        """
+        return {}
 
     def inherit(self, previous: Self, snapshot: Snapshot, weight: float) -> None:
         """In an online run, take over what the last decision's search learnt: all of it at weight 1."""
@@ -44,6 +51,13 @@ class Algorithm(Parameters, ABC):
     def settle(self, problem: Problem) -> Self:
         """These parameters, checked against the problem and with the defaults that depend on it filled in."""
         return self
+
+    def ablations(self, problem: Problem) -> dict[str, dict[str, Any]]:
+        """The parts that these settled parameters use, each with the parameters that would switch it off.
+
+        Reports know "learning", "local search" and "heuristic".
+        """
+        return {}
 
     def default_budget(self) -> Budget:
         return Budget(seconds=2)

@@ -21,7 +21,8 @@ from metaopt._memory import Ints
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-Metrics = dict[str, float | int | str]
+#: Numbers or text, or lists of them.
+Metrics = dict[str, Any]
 
 
 class Problem(Struct, ABC):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from metaopt._runner.result import Improvement, check_version
 from metaopt._runner.state import State
 from metaopt._writing import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "header"
 
 
@@ -40,6 +40,7 @@ class Checkpoint:
     #: For a run that was cut off: its budget, and where that budget began.
     unfinished_budget: dict[str, Any] | None
     budget_began: Tally
+    behaviour: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
         tallies = {"spent": vars(self.spent), "budget_began": vars(self.budget_began)}

@@ -46,6 +46,7 @@ class Ledger:
         self.objective = Objective(problem)
         self.run = Run(self.objective.routine, problem.space.size, seed, self._poll, self._note_improvement)
         self.history: list[Improvement] = []
+        self.behaviour: dict[str, list[tuple[int, float]]] = {}
         self.iterations = 0
         self.earlier_seconds = 0.0  # before a checkpoint
         self.replay_until = 0  # evaluations: the clock cannot stop a resumed run short of its checkpoint

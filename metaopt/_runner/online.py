@@ -119,6 +119,7 @@ class Controller:
         seed = mix(self._seed, len(self._durations)) % 2**63
         vars(snapshot.problem).setdefault("name", self._problem.name)  # for messages; it need not have its own
         runner = Runner(snapshot.problem, prepare(self._algorithm, snapshot.problem), seed)
+        runner.observes = False
         start, weight = None, MEMORY_WEIGHTS[self._memory]
         if self._last is not None and weight > 0 and self._algorithm.remembers:
             runner.search.inherit(self._last.search, snapshot, weight)

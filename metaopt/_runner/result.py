@@ -15,7 +15,7 @@ from metaopt._errors import InputError, MetaoptError
 from metaopt._reading import read_text
 from metaopt._writing import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Improvement(NamedTuple):
@@ -48,7 +48,7 @@ class Result(pydantic.BaseModel):
     maximise: bool
     #: In the user's numbering.
     solution: list[int] = pydantic.Field(repr=False)
-    metrics: dict[str, int | float | str]
+    metrics: dict[str, Any]
     evaluations: int
     iterations: int
     seconds: float
@@ -56,6 +56,8 @@ class Result(pydantic.BaseModel):
     #: iterations, evaluations, seconds, target, optimal, finished, memory, interrupted or error.
     stop_reason: str
     history: list[Improvement] = pydantic.Field(repr=False)
+    #: For each figure that the search offers on its own state: pairs of evaluations and value.
+    behaviour: dict[str, list[tuple[int, float]]] = pydantic.Field(default_factory=dict, repr=False)
     format_version: int = FORMAT_VERSION
     _picture: Picture = pydantic.PrivateAttr(default_factory=Picture)
 

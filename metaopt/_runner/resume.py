@@ -89,6 +89,10 @@ class CheckpointedRun:
         if state.restore(self._roots, saved.state):
             ledger.iterations = saved.state_iterations
             ledger.history = [entry for entry in saved.history if entry.evaluations <= runner.run.evaluations]
+            ledger.behaviour = {
+                name: [(when, value) for when, value in series if when <= runner.run.evaluations]
+                for name, series in saved.behaviour.items()
+            }
             ledger.replay_until = saved.spent.evaluations
             return None
         warnings.warn(
@@ -138,6 +142,7 @@ class CheckpointedRun:
             history=ledger.history,
             unfinished_budget=None if finished else self._budget.model_dump(),
             budget_began=self._base,
+            behaviour=ledger.behaviour,
         )
         try:
             checkpoint.save(self._path)

@@ -31,6 +31,7 @@ class Runner:
         self.search = algorithm.start(problem, self.run)
         self._step = Routine(self.search.step)
         self._budget = Budget()
+        self.observes = True
 
     def spend(
         self,
@@ -44,6 +45,7 @@ class Runner:
         ledger, step = self.ledger, self._step
         self._budget = budget
         ledger.grant(budget, base or Tally())
+        next_look = _next_look(ledger.iterations) if self.observes else 0
         try:
             if start is not None:
                 solution = self.run.new_solution()
@@ -57,6 +59,9 @@ class Runner:
                 step()
                 if self.run._work == before:
                     self.run.charge(1.0)  # an iteration that tries nothing must still use the budget up
+                if ledger.iterations == next_look:
+                    self._observe()
+                    next_look = _next_look(next_look)
         except Stop:
             pass
         except BadCostError:
@@ -67,6 +72,11 @@ class Runner:
             if not self._is_solved():
                 raise
             raise Interrupted(self.result("interrupted")) from None
+
+    def _observe(self) -> None:
+        for name, value in self.search.observe().items():
+            if math.isfinite(value):
+                self.ledger.behaviour.setdefault(name, []).append((self.run.evaluations, float(value)))
 
     def _is_solved(self) -> bool:
         return self.run.best.cost < math.inf and self.problem.violation(self.run.best.sequence()) is None
@@ -101,7 +111,14 @@ class Runner:
             setup_seconds=ledger.setup_seconds(),
             stop_reason=stop_reason or ledger.stop_reason(),
             history=ledger.history,
+            behaviour=ledger.behaviour,
         )
+
+
+def _next_look(iterations: int) -> int:
+    """The next iteration after which the search is observed: each of the first 32, then 16 in every doubling."""
+    stride = 1 << max(0, iterations.bit_length() - 5)
+    return (iterations // stride + 1) * stride
 
 
 def parameters_of(problem: Problem, algorithm: Algorithm, budget: Budget) -> dict[str, dict[str, object]]:

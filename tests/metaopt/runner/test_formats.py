@@ -52,14 +52,14 @@ def test_a_later_release_that_hashes_instances_otherwise_still_resumes(tmp_path)
 
 
 def test_a_newer_result_asks_for_an_upgrade(tmp_path):
-    (newer := tmp_path / "result.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(metaopt.InputError, match=r"result has format version 2.*upgrade"):
+    (newer := tmp_path / "result.json").write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(metaopt.InputError, match=r"result has format version 99.*upgrade"):
         metaopt.Result.load(newer)
 
 
 def test_a_newer_checkpoint_asks_for_an_upgrade(tmp_path):
-    np.savez(newer := tmp_path / "checkpoint.npz", header=np.bytes_(json.dumps({"format_version": 2})))
-    with pytest.raises(metaopt.InputError, match=r"checkpoint has format version 2.*upgrade"):
+    np.savez(newer := tmp_path / "checkpoint.npz", header=np.bytes_(json.dumps({"format_version": 99})))
+    with pytest.raises(metaopt.InputError, match=r"checkpoint has format version 99.*upgrade"):
         metaopt.solve(PROBLEM, ALGORITHM, checkpoint=newer)
 
 
