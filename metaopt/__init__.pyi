@@ -77,9 +77,9 @@ from ._spaces.subset import SubsetMoves as SubsetMoves
 from ._spaces.subset import SubsetVariation as SubsetVariation
 from ._spaces.vector import IntegerVector as IntegerVector
 from ._study.running import run_study as run_study
-from ._study.store import StoredRun as StoredRun
-from ._study.store import read_runs as read_runs
+from ._study.storage.store import StoredRun as StoredRun
+from ._study.storage.store import read_runs as read_runs
 from ._study.study import Study as Study
-from ._study.tuning import tune as tune
+from ._study.tuning.tuner import tune as tune
 
 __version__: str

@@ -15,7 +15,7 @@ from metaopt._cli import options, terminal
 from metaopt._errors import MetaoptError
 
 if TYPE_CHECKING:
-    from metaopt._report.table import Table
+    from metaopt._report.tables.table import Table
     from metaopt._study.running import StudyProgress
 
 _ENGINE = "Where it runs"

@@ -11,7 +11,7 @@ import metaopt
 from metaopt._cli import compare, options, study, terminal
 
 if TYPE_CHECKING:
-    from metaopt._study.tuning import Tuning
+    from metaopt._study.tuning.tuner import Tuning
 
 
 def tune(
@@ -69,7 +69,7 @@ def tune(
 
 
 def _verdict(tuning: Tuning) -> str:
-    from metaopt._report.words import number, p_clause
+    from metaopt._report.wording import number, p_clause
 
     interval = (
         "" if tuning.interval is None else "95% interval {}% to {}%, ".format(*(number(x, 3) for x in tuning.interval))

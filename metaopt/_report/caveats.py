@@ -6,41 +6,41 @@ from collections import Counter
 from collections.abc import Iterator
 
 from metaopt._errors import unknown
-from metaopt._report.evidence import Evidence
-from metaopt._report.words import count, listing, number
+from metaopt._report.analysis import Analysis
+from metaopt._report.wording import count, listing, number
 from metaopt._statistics.basics import ROUNDING
 
 _SHOWN = 5
 _SPENT = ("evaluations", "seconds")
 
 
-def caveats(evidence: Evidence) -> list[str]:
-    return [*_gaps(evidence), *_fairness(evidence), *_surprises(evidence)]
+def caveats(analysis: Analysis) -> list[str]:
+    return [*_gaps(analysis), *_fairness(analysis), *_surprises(analysis)]
 
 
-def _gaps(evidence: Evidence) -> Iterator[str]:
-    size = evidence.design.size
-    if missing := size - sum(1 for _ in evidence.rows()):
+def _gaps(analysis: Analysis) -> Iterator[str]:
+    size = analysis.design.size
+    if missing := size - sum(1 for _ in analysis.rows()):
         yield f"The study is not finished: it lacks {missing:,} of its {count(size, 'run')}. Run it again to go on."
-    failures = [(instance.label, label, row.error) for instance, label, row in evidence.rows() if row.error]
+    failures = [(instance.label, label, row.error) for instance, label, row in analysis.rows() if row.error]
     counts = Counter((instance, label) for instance, label, _ in failures)
     first = {(instance, label): error for instance, label, error in reversed(failures)}
     for (instance, label), failed in counts.most_common(_SHOWN):
         yield f"{count(failed, 'run')} of '{label}' on '{instance}' failed. The first: {first[instance, label]:.300}"
     if failures:
         yield f"In all, {count(len(failures), 'run')} failed. The statistics leave them out, and runs.csv lists them."
-    for case in evidence.cases:
+    for case in analysis.cases:
         used = {summary.count for summary in case.objective.summaries.values()}
         if used and max(used) < max(len(case.finished(label)) for label in case.rows):
             draws = count(max(used), "draw")
             yield f"On '{case.instance.label}' only the {draws} that every algorithm has can be paired."
-    yield from evidence.incidents[-_SHOWN:]
-    if len(evidence.incidents) > _SHOWN:
-        yield f"In all, {len(evidence.incidents):,} workers were lost."
+    yield from analysis.incidents[-_SHOWN:]
+    if len(analysis.incidents) > _SHOWN:
+        yield f"In all, {len(analysis.incidents):,} workers were lost."
 
 
-def _fairness(evidence: Evidence) -> Iterator[str]:
-    algorithms = evidence.design.algorithms
+def _fairness(analysis: Analysis) -> Iterator[str]:
+    algorithms = analysis.design.algorithms
     offline = [algorithm.label for algorithm in algorithms if algorithm.memory is None]
     if offline and len(offline) < len(algorithms):
         yield (
@@ -49,24 +49,24 @@ def _fairness(evidence: Evidence) -> Iterator[str]:
         )
     cut_short = {
         label: None
-        for case in evidence.cases
+        for case in analysis.cases
         for label in case.objective.summaries
         if all(row.numbers["iterations"] == 1 and row.stop_reason in _SPENT for row in case.finished(label))
     }
     if cut_short:
         yield f"The budget ran out within the first iteration of {listing([*cut_short])}: a larger one may tell more."
-    if len(evidence.environments) > 1:
-        yield f"The runs were made with {len(evidence.environments)} different sets of package versions or systems."
+    if len(analysis.environments) > 1:
+        yield f"The runs were made with {len(analysis.environments)} different sets of package versions or systems."
 
 
-def _surprises(evidence: Evidence) -> Iterator[str]:
-    for case in evidence.cases:
+def _surprises(analysis: Analysis) -> Iterator[str]:
+    for case in analysis.cases:
         known, sign = case.instance.best_known, -1 if case.instance.maximise else 1
         bests = [sign * summary.best for summary in case.objective.summaries.values()]
         if known is not None and bests and min(bests) < sign * known - ROUNDING * abs(known):
             found = number(sign * min(bests))
             yield f"On '{case.instance.label}' a run found {found}, which beats the best known value, {number(known)}."
-    for metric in evidence.design.metrics:
-        if not any(metric.name in case.metrics for case in evidence.cases):
-            names = {name: None for *_, row in evidence.rows() for name, v in row.numbers.items() if type(v) is not str}
+    for metric in analysis.design.metrics:
+        if not any(metric.name in case.metrics for case in analysis.cases):
+            names = {name: None for *_, row in analysis.rows() for name, v in row.numbers.items() if type(v) is not str}
             yield "No run has this number: " + unknown("metric", metric.name, names)

@@ -7,24 +7,24 @@ from collections.abc import Sequence
 
 import jinja2
 
-from metaopt._report import words
-from metaopt._report.evidence import Evidence
+from metaopt._report import wording
+from metaopt._report.analysis import Analysis
 from metaopt._report.sections import Section
 from metaopt._study.design import Design
 
 
-def as_page(evidence: Evidence, verdict: str, caveats: Sequence[str], sections: Sequence[Section]) -> str:
+def as_page(analysis: Analysis, verdict: str, caveats: Sequence[str], sections: Sequence[Section]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: words.printable(value) if type(value) is str else value,
+        finalize=lambda value: wording.printable(value) if type(value) is str else value,
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     return environment.get_template("report.html").render(
-        evidence=evidence, outline=outline(evidence.design), verdict=verdict, caveats=caveats, sections=sections
+        analysis=analysis, outline=outline(analysis.design), verdict=verdict, caveats=caveats, sections=sections
     )
 
 
@@ -32,12 +32,12 @@ def outline(design: Design) -> str:
     """The study in a sentence."""
     budgets = dict.fromkeys(
         " or ".join(
-            f"a target of {words.number(limit)}" if name == "target" else f"{words.number(limit)} {name}"
+            f"a target of {wording.number(limit)}" if name == "target" else f"{wording.number(limit)} {name}"
             for name, limit in design.budget_of(algorithm).model_dump(exclude_none=True).items()
         )
         + (" a run" if algorithm.memory is None else " a decision")
         for algorithm in design.algorithms
     )
     sizes = {"instance": len(design.instances), "algorithm": len(design.algorithms), "run": design.runs}
-    shape = " × ".join(words.count(size, noun) for noun, size in sizes.items())
+    shape = " × ".join(wording.count(size, noun) for noun, size in sizes.items())
     return f"{shape}; {', or '.join(budgets)}; seed {design.seed}."

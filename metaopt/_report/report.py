@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from metaopt._errors import MetaoptError
-from metaopt._report import drawing, formats, tables
+from metaopt._report.analysis import analyse
 from metaopt._report.caveats import caveats
-from metaopt._report.evidence import gather
+from metaopt._report.figures import drawing
 from metaopt._report.page import as_page, outline
 from metaopt._report.sections import Section, sections
-from metaopt._report.table import Table
+from metaopt._report.tables import export, results
+from metaopt._report.tables.table import Table
 from metaopt._report.verdict import on_study
-from metaopt._study.store import reading
+from metaopt._study.storage.store import reading
 from metaopt._writing import replacing
 
 _OWN_FILE = re.compile(
@@ -41,13 +42,13 @@ def write_report(folder: str | os.PathLike[str]) -> Report:
     """Write report.html, runs.csv, figures/ and tables/ from the store in a study's folder, finished or not."""
     folder = Path(folder)
     with reading(folder) as (store, design):
-        evidence = gather(store, design)
+        analysis = analyse(store, design)
     with drawing.style():
-        content = list(sections(evidence))
-    verdict, notes = on_study(evidence), caveats(evidence)
+        content = list(sections(analysis))
+    verdict, notes = on_study(analysis), caveats(analysis)
     files = dict(_files(content))
-    files["runs.csv"] = formats.as_csv(*tables.runs(evidence))
-    files["report.html"] = as_page(evidence, verdict, notes, content)
+    files["runs.csv"] = export.as_csv(*results.runs(analysis))
+    files["report.html"] = as_page(analysis, verdict, notes, content)
     _save(folder, files)
     rankings = [(s.title + f": {s.metric}" * (s.metric is not None), s.ranked, s.verdict) for s in content]
     return Report(folder / "report.html", outline(design), verdict, notes, rankings)
@@ -56,10 +57,10 @@ def write_report(folder: str | os.PathLike[str]) -> Report:
 def _files(content: list[Section]) -> Iterator[tuple[str, str | bytes]]:
     every_table = [table for section in content for table in section.tables()]
     for table in every_table:
-        yield f"tables/{table.name}.csv", formats.as_csv([column.title for column in table.columns], table.rows)
-        yield f"tables/{table.name}.md", formats.as_markdown(table)
-        yield f"tables/{table.name}.tex", formats.as_latex(table)
-    yield "tables/all.tex", formats.latex_document(every_table)
+        yield f"tables/{table.name}.csv", export.as_csv([column.title for column in table.columns], table.rows)
+        yield f"tables/{table.name}.md", export.as_markdown(table)
+        yield f"tables/{table.name}.tex", export.as_latex(table)
+    yield "tables/all.tex", export.latex_document(every_table)
     for picture in (picture for section in content for picture in section.pictures):
         yield f"figures/{picture.name}.svg", picture.svg
         yield f"figures/{picture.name}.pdf", picture.pdf

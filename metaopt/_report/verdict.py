@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from metaopt._report.evidence import Case, Evidence
-from metaopt._report.words import count, listing, number, p_clause
+from metaopt._report.analysis import Analysis, InstanceAnalysis
+from metaopt._report.wording import count, listing, number, p_clause
 from metaopt._statistics.across import Overall
 from metaopt._statistics.comparison import Comparison
 
 
-def on_study(evidence: Evidence) -> str:
-    cases = evidence.cases
+def on_study(analysis: Analysis) -> str:
+    cases = analysis.cases
     if len(cases) == 1:
         return on_case(cases[0], cases[0].objective)
-    if len(evidence.design.algorithms) == 1:
-        return f"Only '{evidence.design.algorithms[0].label}' was run, so there is nothing to compare."
+    if len(analysis.design.algorithms) == 1:
+        return f"Only '{analysis.design.algorithms[0].label}' was run, so there is nothing to compare."
     wins = Counter(winner_of(case, case.objective) for case in cases)
     undecided = wins.pop(None, 0)
     if not wins:
@@ -30,10 +30,10 @@ def on_study(evidence: Evidence) -> str:
             *(f"'{name}' on {won}" for name, won in rest),
         ]
         tally = ", ".join(parts) + f"; on {undecided} the data cannot tell" * bool(undecided)
-    return f"{tally}. {across(evidence, evidence.overall)}"
+    return f"{tally}. {across(analysis, analysis.overall)}"
 
 
-def across(evidence: Evidence, overall: Overall | None) -> str:
+def across(analysis: Analysis, overall: Overall | None) -> str:
     if overall is None:
         return "Too few instances have results from every algorithm to rank them overall."
     ranks, instances = overall.ranking.mean_ranks, count(overall.ranking.blocks, "instance")
@@ -44,7 +44,7 @@ def across(evidence: Evidence, overall: Overall | None) -> str:
     match = overall.matches[frozenset((leader, second))]
     lead = f"{ranks[leader]:.2f}, with a median lead of {number(match.lead, 3)}% over '{second}'"
     opening = f"'{leader}' has the best mean rank, {lead}"
-    if any(case.failures(leader) for case in evidence.cases):
+    if any(case.failures(leader) for case in analysis.cases):
         return f"{opening}, but it is not named the winner, as some of its runs failed."
     if overall.winner is not None:
         return f"'{leader}' wins across {instances}: its mean rank is {lead} ({p_clause(match.p)})."
@@ -54,13 +54,13 @@ def across(evidence: Evidence, overall: Overall | None) -> str:
     return f"{opening}, but across {instances} the data cannot tell it from {listing(rivals, 'or')}."
 
 
-def winner_of(case: Case, comparison: Comparison) -> str | None:
+def winner_of(case: InstanceAnalysis, comparison: Comparison) -> str | None:
     """A mean over only the runs that survived can flatter, so an algorithm that has failed cannot win."""
     winner = comparison.winner
     return None if winner is None or case.failures(winner) else winner
 
 
-def on_case(case: Case, comparison: Comparison) -> str:
+def on_case(case: InstanceAnalysis, comparison: Comparison) -> str:
     absent = [label for label in case.rows if label not in comparison.summaries]
     sentence = judge(comparison, [label for label in case.rows if case.failures(label)])
     return sentence + f" There is no result from {listing(absent, 'or')}." * bool(absent and comparison.summaries)

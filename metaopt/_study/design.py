@@ -59,7 +59,7 @@ class Instance(Part):
         return [self.name, self.instance, self.parameters]
 
 
-class Contender(Part):
+class Configuration(Part):
     #: What an online search carries over. None for one that is not online.
     memory: str | None
 
@@ -69,7 +69,7 @@ class Contender(Part):
 
 class Design(_Data):
     instances: list[Instance]
-    algorithms: list[Contender]
+    algorithms: list[Configuration]
     runs: int
     seed: int
     budget: Budget
@@ -79,16 +79,16 @@ class Design(_Data):
     def size(self) -> int:
         return len(self.instances) * len(self.algorithms) * self.runs
 
-    def budget_of(self, algorithm: Contender) -> Budget:
+    def budget_of(self, algorithm: Configuration) -> Budget:
         return self.budget._or_else(DEFAULT_BUDGET if algorithm.memory is None else DECISION_BUDGET)
 
-    def cell(self, instance: Instance, algorithm: Contender) -> str:
+    def cell(self, instance: Instance, algorithm: Configuration) -> str:
         """The key of one algorithm's runs on one instance. It covers all that their results depend on."""
         budget = self.budget_of(algorithm).model_dump(exclude_none=True)
         parts = instance.identity(), instance.hash, instance.scenario, algorithm.identity(), algorithm.hash
         return _hash(self.seed, budget, *parts)[:24]
 
-    def run_seed(self, instance: Instance, algorithm: Contender, repetition: int) -> int:
+    def run_seed(self, instance: Instance, algorithm: Configuration, repetition: int) -> int:
         return _seed(repetition, self.seed, instance.identity(), algorithm.identity())
 
     def scenario_settings(self, instance: Instance, repetition: int) -> dict[str, int]:
@@ -97,7 +97,7 @@ class Design(_Data):
             return {}
         return {instance.scenario: _seed(repetition, self.seed, instance.identity())}
 
-    def command(self, instance: Instance, algorithm: Contender, repetition: int) -> str | None:
+    def command(self, instance: Instance, algorithm: Configuration, repetition: int) -> str | None:
         """The command that repeats one run alone."""
         if instance.options is None or algorithm.options is None:
             return None

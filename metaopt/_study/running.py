@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from metaopt._errors import MetaoptWarning
-from metaopt._study.design import Contender, Design, Instance
-from metaopt._study.engines import open_engine
-from metaopt._study.plan import make_plan
-from metaopt._study.store import Store, writing
+from metaopt._study.design import Configuration, Design, Instance
+from metaopt._study.executors.factory import open_executor
+from metaopt._study.planning.plan import make_plan
+from metaopt._study.storage.store import Store, writing
 from metaopt._study.study import Study
 
 
@@ -44,11 +44,11 @@ def run_study(
     is the address of a Dask cluster to use instead. Each run is saved as it ends, a failed one too.
     """
     plan = make_plan(study if isinstance(study, Study) else Study.load(study))
-    with open_engine(workers, scheduler) as engine:
-        plan.check_packing(engine.pack)
+    with open_executor(workers, scheduler) as executor:
+        plan.check_packing(executor.pack)
         with writing(Path(folder)) as store:
 
-            def witness(message: str) -> None:
+            def on_incident(message: str) -> None:
                 store.add_incident(message)
                 _warn(message)
 
@@ -57,7 +57,7 @@ def run_study(
             store.begin(plan.design)
             state = StudyProgress(plan.design.size, _count_finished(store, plan.design))
             progress(state)
-            for answer in engine.run(plan.jobs(engine.pack, store.finished), witness):
+            for answer in executor.run(plan.jobs(executor.pack, store.finished), on_incident):
                 store.add(answer)
                 failed = answer.error is not None
                 state = dataclasses.replace(state, computed=state.computed + (not failed), failed=state.failed + failed)
@@ -80,8 +80,8 @@ def _changes(before: Design | None, now: Design) -> Iterator[str]:
     for name in ("seed", "budget"):
         if getattr(before, name) != getattr(now, name):
             yield f"the {name} has changed"
-    earlier: list[Instance | Contender] = [*before.instances, *before.algorithms]
-    current: list[Instance | Contender] = [*now.instances, *now.algorithms]
+    earlier: list[Instance | Configuration] = [*before.instances, *before.algorithms]
+    current: list[Instance | Configuration] = [*now.instances, *now.algorithms]
     for part in current:
         hashes = {old.hash for old in earlier if old.label == part.label or old.identity() == part.identity()}
         if hashes and part.hash not in hashes:

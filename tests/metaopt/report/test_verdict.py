@@ -4,10 +4,10 @@ import re
 import pytest
 
 import metaopt
+from metaopt._report.analysis import analyse
 from metaopt._report.caveats import caveats
-from metaopt._report.evidence import gather
 from metaopt._report.verdict import on_study
-from metaopt._study.store import reading
+from metaopt._study.storage.store import reading
 from study_kit import Aim, Arrivals, Line
 
 
@@ -31,8 +31,8 @@ def judged(tmp_path):
             study = metaopt.Study(instances, entries, runs=runs, metrics=metrics)
             metaopt.run_study(study, tmp_path, workers=0, progress=progress)
         with reading(tmp_path) as (store, design):
-            evidence = gather(store, design)
-        return " ".join([on_study(evidence), *caveats(evidence)])
+            analysis = analyse(store, design)
+        return " ".join([on_study(analysis), *caveats(analysis)])
 
     return judged
 

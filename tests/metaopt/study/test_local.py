@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 import metaopt
-from metaopt._study.parcel import Parcel, pack
-from metaopt._study.survey import Survey
+from metaopt._study.executors.payload import Payload, pack
+from metaopt._study.provenance.fingerprint import Fingerprint
 from study_kit import BUDGET, Aim, Arrivals, Line, outcomes, small, weighted
 
 SCRIPT = """
@@ -118,7 +118,7 @@ def test_what_cannot_travel_is_refused_at_once_and_runs_in_this_process(tmp_path
 
 def test_a_worker_with_another_version_of_a_plugin_refuses_the_run():
     algorithm = metaopt.load_algorithm("random")
-    parcel = pack(algorithm, Survey(algorithm))
-    assert parcel.open() == algorithm
+    payload = pack(algorithm, Fingerprint(algorithm))
+    assert payload.open() == algorithm
     with pytest.raises(metaopt.MetaoptError, match="another version of metaopt_constructive"):
-        Parcel(parcel.content, {"metaopt_constructive": "older"}).open()
+        Payload(payload.content, {"metaopt_constructive": "older"}).open()

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import metaopt
-from metaopt._study.plan import make_plan
-from metaopt._study.store import FILE_NAME, writing
+from metaopt._study.planning.plan import make_plan
+from metaopt._study.storage.store import FILE_NAME, writing
 from study_kit import Aim, Line
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "v1"

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 import metaopt
 from damage import damaged
-from metaopt._study.plan import make_plan
+from metaopt._study.planning.plan import make_plan
 from study_kit import FILES, Aim, Arrivals, Line, small
 
 

@@ -50,7 +50,9 @@ def test_a_lucky_trial_is_no_improvement_as_the_check_has_fresh_seeds(monkeypatc
         placebo: float = metaopt.parameter(0.5, "Has no effect.", tune=(0, 1))
 
     seeds, solve = [], metaopt.solve
-    monkeypatch.setattr("metaopt._study.job.solve", lambda *given, seed: seeds.append(seed) or solve(*given, seed=seed))
+    monkeypatch.setattr(
+        "metaopt._study.executors.job.solve", lambda *given, seed: seeds.append(seed) or solve(*given, seed=seed)
+    )
     assert not tune([Line()], Idle(low=100, spread=100)).improved
     assert len(set(seeds[-40:]) - set(seeds[:-40])) == 40
 

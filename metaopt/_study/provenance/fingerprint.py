@@ -24,7 +24,7 @@ from metaopt._compile.fingerprint import names_in
 from metaopt._compile.struct import Struct, attributes_of
 from metaopt._core.problem import Problem
 from metaopt._plugins.hooks import PROJECT
-from metaopt._study.origins import is_own, is_own_file, package_hash, plugin_packages
+from metaopt._study.provenance.origins import is_own, is_own_file, package_hash, plugin_packages
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes)
 
@@ -36,7 +36,7 @@ class _Use(NamedTuple):
     names: tuple[str, ...]
 
 
-class Survey:
+class Fingerprint:
     """One object's hash, the installed plugins that it uses, and the user's modules that it imports late."""
 
     def __init__(self, subject: object) -> None:
@@ -147,7 +147,7 @@ def _data_parts(value: Any) -> Iterable[Any]:
     if type(value) is dict:  # one that was filled from a set of words has another order in each process
         return sorted(value.items()) if all(type(key) is str for key in value) else list(value.items())
     if isinstance(value, set | frozenset):
-        return sorted(Survey(item).hash for item in value)
+        return sorted(Fingerprint(item).hash for item in value)
     if isinstance(value, np.generic) and type(value.item()) in _ATOMS:
         return [value.item()]
     if isinstance(value, np.ndarray):

@@ -9,21 +9,21 @@ from metaopt._core.algorithm import Algorithm
 from metaopt._errors import InputError, unknown
 from metaopt._plugins.registry import algorithms, as_algorithm
 from metaopt._runner.online import DEFAULT_MEMORY, MEMORY_WEIGHTS
-from metaopt._study import grid
-from metaopt._study.design import Contender, as_options
-from metaopt._study.origins import select
+from metaopt._study.design import Configuration, as_options
+from metaopt._study.planning import grid
+from metaopt._study.provenance.fingerprint import Fingerprint
+from metaopt._study.provenance.origins import select
 from metaopt._study.study import AlgorithmEntry
-from metaopt._study.survey import Survey
 
 
 @dataclass(frozen=True)
-class LoadedContender:
-    described: Contender
+class LoadedAlgorithm:
+    described: Configuration
     algorithm: Algorithm
-    survey: Survey
+    fingerprint: Fingerprint
 
 
-def load_contenders(entry: AlgorithmEntry, mark_online: bool) -> Iterator[LoadedContender]:
+def load_algorithms(entry: AlgorithmEntry, mark_online: bool) -> Iterator[LoadedAlgorithm]:
     """One for each point of the entry's grid."""
     if not isinstance(entry.algo, str):
         cls = type(as_algorithm(entry.algo))
@@ -57,16 +57,16 @@ def _memories(entry: AlgorithmEntry) -> list[str] | list[None]:
     return memories
 
 
-def describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedContender:
-    parameters, survey = grid.chosen(algorithm), Survey(algorithm)
+def describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedAlgorithm:
+    parameters, fingerprint = grid.chosen(algorithm), Fingerprint(algorithm)
     options = select("--algo", type(algorithm))
     online = [] if memory is None else ["--online", "--memory", memory]
-    described = Contender(
+    described = Configuration(
         label=label,
         name=algorithm.name,
         parameters=parameters,
-        hash=survey.hash,
+        hash=fingerprint.hash,
         options=options and [*options, *as_options("-a", parameters), *online],
         memory=memory,
     )
-    return LoadedContender(described, algorithm, survey)
+    return LoadedAlgorithm(described, algorithm, fingerprint)

@@ -11,12 +11,12 @@ from typing import Any
 import cloudpickle
 
 from metaopt._errors import InputError, MetaoptError
-from metaopt._study.origins import is_own, package_hash
-from metaopt._study.survey import Survey
+from metaopt._study.provenance.fingerprint import Fingerprint
+from metaopt._study.provenance.origins import is_own, package_hash
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     """An object with its data and the user's code behind it. Installed code goes by name, and is checked."""
 
     content: bytes = field(repr=False, compare=False)
@@ -32,13 +32,13 @@ class Parcel:
         return value
 
 
-def pack(value: Any, survey: Survey) -> Parcel:
+def pack(value: Any, fingerprint: Fingerprint) -> Payload:
     already = cloudpickle.list_registry_pickle_by_value()
     modules = [module for name, module in list(sys.modules.items()) if name not in already and _travels(name, module)]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return Parcel(cloudpickle.dumps((value, survey.late_imports)), survey.packages)
+        return Payload(cloudpickle.dumps((value, fingerprint.late_imports)), fingerprint.packages)
     except Exception as error:
         raise InputError(
             f"'{value.name}' cannot be sent to a worker: {error}. With 0 workers it runs in this process."

@@ -14,12 +14,12 @@ from metaopt._errors import InputError, MetaoptError, MetaoptWarning
 from metaopt._memory import Floats
 from metaopt._statistics.comparison import compare
 from metaopt._study.design import Design
-from metaopt._study.engines import open_engine
+from metaopt._study.executors.factory import open_executor
 from metaopt._study.extras import require
-from metaopt._study.plan import make_plan
-from metaopt._study.sampler import Ranges, free_ranges, search, suggest
+from metaopt._study.planning.plan import make_plan
 from metaopt._study.study import Study
-from metaopt._study.trials import Trials
+from metaopt._study.tuning.sampler import Ranges, free_ranges, search, suggest
+from metaopt._study.tuning.trials import Trials
 
 #: Trials that run side by side. It is fixed, so that the number of workers cannot change the result.
 _BATCH = 4
@@ -41,7 +41,7 @@ class Tuning:
     means: dict[str, tuple[float, float]]
 
 
-class _Yardstick:
+class _RelativeGap:
     """Puts instances of any size and direction on one scale: per cent worse than the defaults."""
 
     def __init__(self, design: Design, defaults: Floats) -> None:
@@ -78,8 +78,8 @@ def tune(
     algorithm = plan.algorithms[0].algorithm
     ranges, fixed = free_ranges(algorithm), algorithm.model_dump(mode="json", exclude_unset=True)
     work = trials * study.runs + 2 * check_runs
-    with open_engine(workers, scheduler) as engine:
-        bench, best = Trials(plan, engine), dict[str, Any]()
+    with open_executor(workers, scheduler) as executor:
+        bench, best = Trials(plan, executor), dict[str, Any]()
         for done, best in _search(bench, plan.design, ranges, trials):
             progress(done * study.runs / work, best and fixed | best)
         fresh = range(study.runs + 1, study.runs + 1 + check_runs)
@@ -92,7 +92,7 @@ def _search(bench: Trials, design: Design, ranges: Ranges, trials: int) -> Itera
     from optuna.trial import TrialState
 
     repetitions = range(1, design.runs + 1)
-    measure = _Yardstick(design, _succeeded(bench.objectives([{}], repetitions)[0], "default"))
+    measure = _RelativeGap(design, _succeeded(bench.objectives([{}], repetitions)[0], "default"))
     best, lowest, errors = dict[str, Any](), math.inf, list[str]()
     with search(design.seed) as sampler:
         for done in range(0, trials, _BATCH):
@@ -121,7 +121,7 @@ def _succeeded(objectives: Floats | str, kind: str) -> Floats:
 
 def _judge(design: Design, parameters: dict[str, Any], defaults: Floats, tuned: Floats) -> Tuning:
     # Around 100, not 0, so that rounding is judged against the size of the objectives.
-    measure = _Yardstick(design, defaults)
+    measure = _RelativeGap(design, defaults)
     samples = {"tuned": dict(enumerate(100 + measure(tuned))), "defaults": dict(enumerate(100 + measure(defaults)))}
     comparison = compare(samples, maximise=False, paired=any(instance.scenario for instance in design.instances))
     (pair,) = comparison.pairs.values()

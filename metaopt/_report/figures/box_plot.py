@@ -7,13 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.colors import to_rgba
 
-from metaopt._report.drawing import Picture, canvas, fitted, pen, render, row_height
+from metaopt._report.figures.drawing import RenderedFigure, canvas, fitted, pen, render, row_height
 from metaopt._statistics.comparison import Comparison
 
 _MOST_DOTS = 50
 
 
-def box_plot(name: str, measure: str, comparison: Comparison, everyone: Sequence[str], known: float | None) -> Picture:
+def box_plot(
+    name: str, measure: str, comparison: Comparison, everyone: Sequence[str], known: float | None
+) -> RenderedFigure:
     labels, samples = list(comparison.values), list(comparison.values.values())
     figure = canvas(0.9 + (row_height(labels) + 0.06) * len(labels))
     axes = figure.subplots()

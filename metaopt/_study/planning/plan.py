@@ -11,54 +11,54 @@ from metaopt._core.budget import Budget
 from metaopt._errors import InputError
 from metaopt._plugins.registry import load_plugin
 from metaopt._runner.online import Controller
-from metaopt._study import grid
-from metaopt._study.contenders import LoadedContender, load_contenders
 from metaopt._study.design import Design
-from metaopt._study.instances import LoadedInstance, load_instances
-from metaopt._study.job import Job, RunKey
+from metaopt._study.executors.job import Job, RunKey
+from metaopt._study.planning import grid
+from metaopt._study.planning.algorithms import LoadedAlgorithm, load_algorithms
+from metaopt._study.planning.instances import LoadedInstance, load_instances
+from metaopt._study.provenance.fingerprint import Fingerprint
 from metaopt._study.study import Study
-from metaopt._study.survey import Survey
 
-Loaded = TypeVar("Loaded", LoadedInstance, LoadedContender)
-#: Makes a problem or an algorithm fit to hand to an engine.
-Packer = Callable[[Any, Survey], Any]
+Loaded = TypeVar("Loaded", LoadedInstance, LoadedAlgorithm)
+#: Makes a problem or an algorithm fit to hand to an executor.
+Packer = Callable[[Any, Fingerprint], Any]
 
 
 @dataclasses.dataclass(frozen=True)
 class Plan:
     design: Design
     instances: list[LoadedInstance]
-    algorithms: list[LoadedContender]
+    algorithms: list[LoadedAlgorithm]
 
     def check_packing(self, pack: Packer) -> None:
         for instance in self.instances:
-            pack(instance.problem, instance.survey)
-        for contender in self.algorithms:
-            pack(contender.algorithm, contender.survey)
+            pack(instance.problem, instance.fingerprint)
+        for configuration in self.algorithms:
+            pack(configuration.algorithm, configuration.fingerprint)
 
     def jobs(self, pack: Packer, done: Callable[[str], Container[int]] = lambda cell: ()) -> Iterator[Job]:
         """The runs that are not done. Algorithms take turns, so that they share the machine's moods evenly."""
         design = self.design
-        algorithms = [pack(contender.algorithm, contender.survey) for contender in self.algorithms]
+        algorithms = [pack(configuration.algorithm, configuration.fingerprint) for configuration in self.algorithms]
         for loaded, instance in zip(self.instances, design.instances, strict=True):
-            cells = [design.cell(instance, contender) for contender in design.algorithms]
+            cells = [design.cell(instance, configuration) for configuration in design.algorithms]
             finished = [done(cell) for cell in cells]
             problem, drawn = None, None
             for repetition in range(1, design.runs + 1):
                 scenario = design.scenario_settings(instance, repetition)
-                for index, contender in enumerate(design.algorithms):
+                for index, configuration in enumerate(design.algorithms):
                     if repetition in finished[index]:
                         continue
                     if scenario != drawn:
-                        problem, drawn = pack(loaded.drawn(scenario), loaded.survey), scenario
+                        problem, drawn = pack(loaded.drawn(scenario), loaded.fingerprint), scenario
                     yield Job(
                         key=RunKey(cells[index], repetition),
-                        title=f"run {repetition} of '{contender.label}' on '{instance.label}'",
+                        title=f"run {repetition} of '{configuration.label}' on '{instance.label}'",
                         problem=problem,
                         algorithm=algorithms[index],
-                        budget=design.budget_of(contender),
-                        seed=design.run_seed(instance, contender, repetition),
-                        memory=contender.memory,
+                        budget=design.budget_of(configuration),
+                        seed=design.run_seed(instance, configuration, repetition),
+                        memory=configuration.memory,
                     )
 
 
@@ -71,17 +71,17 @@ def make_plan(study: Study) -> Plan:
         with study._blame("instances", index):
             for instance in load_instances(entry, study.folder):
                 _add(instances, instance)
-    algorithms: list[LoadedContender] = []
+    algorithms: list[LoadedAlgorithm] = []
     mixed = len({entry.online for entry in study.algorithms}) > 1
     for index, listed in enumerate(study.algorithms):
         with study._blame("algorithms", index):
-            for contender in load_contenders(listed, mark_online=mixed):
-                check_fit(contender, instances, study.budget)
-                _add(algorithms, contender)
+            for configuration in load_algorithms(listed, mark_online=mixed):
+                check_fit(configuration, instances, study.budget)
+                _add(algorithms, configuration)
     instances, algorithms = _told_apart(instances), _told_apart(algorithms)
     design = Design(
         instances=[instance.described for instance in instances],
-        algorithms=[contender.described for contender in algorithms],
+        algorithms=[configuration.described for configuration in algorithms],
         runs=study.runs,
         seed=study.seed,
         budget=study.budget,
@@ -90,14 +90,14 @@ def make_plan(study: Study) -> Plan:
     return Plan(design, instances, algorithms)
 
 
-def check_fit(contender: LoadedContender, instances: list[LoadedInstance], budget: Budget) -> None:
+def check_fit(configuration: LoadedAlgorithm, instances: list[LoadedInstance], budget: Budget) -> None:
     for instance in instances:
         try:
-            prepare(contender.algorithm, instance.problem)
-            if contender.described.memory is not None:
-                Controller(instance.problem, contender.algorithm, budget)
+            prepare(configuration.algorithm, instance.problem)
+            if configuration.described.memory is not None:
+                Controller(instance.problem, configuration.algorithm, budget)
         except InputError as error:
-            raise InputError(f"'{contender.described.label}' on '{instance.described.label}': {error}") from None
+            raise InputError(f"'{configuration.described.label}' on '{instance.described.label}': {error}") from None
 
 
 def _add(parts: list[Loaded], new: Loaded) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from metaopt._report.drawing import Picture, fitted, render, row_height
+from metaopt._report.figures.drawing import RenderedFigure, fitted, render, row_height
 from metaopt._statistics.groups import Differ, spans
 from metaopt._statistics.ranks import Ranking
 
@@ -16,7 +16,7 @@ from metaopt._statistics.ranks import Ranking
 _WIDTH, _BAR = 5.5, 0.09
 
 
-def critical_difference(name: str, ranking: Ranking, differ: Differ, blocks: str, test: str) -> Picture:
+def critical_difference(name: str, ranking: Ranking, differ: Differ, blocks: str, test: str) -> RenderedFigure:
     labels, ranks = list(ranking.mean_ranks), list(ranking.mean_ranks.values())
     bars, half = spans(labels, differ), math.ceil(len(labels) / 2)
     first_row = 0.25 + _BAR * len(bars)

@@ -15,12 +15,12 @@ from metaopt._runner.result import Result
 from metaopt._statistics.across import Overall, overall
 from metaopt._statistics.comparison import Comparison, compare
 from metaopt._study.design import Design, Instance
-from metaopt._study.store import Store, StoredRun
+from metaopt._study.storage.store import Store, StoredRun
 
 _EFFORT = ("evaluations", "iterations", "seconds")
 
 
-class Row(NamedTuple):
+class RunRecord(NamedTuple):
     """A run without its solution, so that many fit in memory."""
 
     repetition: int
@@ -35,33 +35,33 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
+class InstanceAnalysis:
     """One instance."""
 
     instance: Instance
-    rows: dict[str, list[Row]]
+    rows: dict[str, list[RunRecord]]
     objective: Comparison
     metrics: dict[str, Comparison]
 
-    def finished(self, label: str) -> list[Row]:
+    def finished(self, label: str) -> list[RunRecord]:
         return [row for row in self.rows[label] if row.error is None]
 
-    def failures(self, label: str) -> list[Row]:
+    def failures(self, label: str) -> list[RunRecord]:
         return [row for row in self.rows[label] if row.error is not None]
 
 
 @dataclass
-class Evidence:
+class Analysis:
     design: Design
     incidents: list[str]
-    cases: list[Case] = field(default_factory=list)
+    cases: list[InstanceAnalysis] = field(default_factory=list)
     #: By the objective, and by each metric.
     overall: Overall | None = None
     overall_metrics: dict[str, Overall] = field(default_factory=dict)
     #: How many runs each set of package versions made.
     environments: Counter[str] = field(default_factory=Counter)
 
-    def rows(self) -> Iterable[tuple[Instance, str, Row]]:
+    def rows(self) -> Iterable[tuple[Instance, str, RunRecord]]:
         return ((case.instance, label, row) for case in self.cases for label, rows in case.rows.items() for row in rows)
 
     def metric_names(self) -> list[str]:
@@ -69,29 +69,31 @@ class Evidence:
         return list(dict.fromkeys(name for *_, row in self.rows() for name in row.numbers if name not in _EFFORT))
 
 
-def gather(store: Store, design: Design) -> Evidence:
-    evidence = Evidence(design, store.incidents())
+def analyse(store: Store, design: Design) -> Analysis:
+    analysis = Analysis(design, store.incidents())
     for instance in design.instances:
-        rows: dict[str, list[Row]] = {algorithm.label: [] for algorithm in design.algorithms}
+        rows: dict[str, list[RunRecord]] = {algorithm.label: [] for algorithm in design.algorithms}
         for algorithm in design.algorithms:
             for run in store.runs(design, instance, algorithm):
                 rows[algorithm.label].append(_row(run))
-                evidence.environments[", ".join(map(" ".join, run.versions.items()))] += 1
-        evidence.cases.append(_case(design, instance, rows))
-    evidence.overall = overall([case.objective for case in evidence.cases])
+                analysis.environments[", ".join(map(" ".join, run.versions.items()))] += 1
+        analysis.cases.append(_case(design, instance, rows))
+    analysis.overall = overall([case.objective for case in analysis.cases])
     for metric in design.metrics:
-        if across := overall([case.metrics[metric.name] for case in evidence.cases if metric.name in case.metrics]):
-            evidence.overall_metrics[metric.name] = across
-    return evidence
+        if across := overall([case.metrics[metric.name] for case in analysis.cases if metric.name in case.metrics]):
+            analysis.overall_metrics[metric.name] = across
+    return analysis
 
 
-def _row(run: StoredRun) -> Row:
+def _row(run: StoredRun) -> RunRecord:
     result = run.result
     if result is None:
-        return Row(run.repetition, run.seed, None, {}, "error", np.zeros((0, 3)), run.error, run.command)
+        return RunRecord(run.repetition, run.seed, None, {}, "error", np.zeros((0, 3)), run.error, run.command)
     history = np.array(result.history, float).reshape(-1, 3)
     numbers = _numbers(result)
-    return Row(run.repetition, run.seed, result.objective, numbers, result.stop_reason, history, None, run.command)
+    return RunRecord(
+        run.repetition, run.seed, result.objective, numbers, result.stop_reason, history, None, run.command
+    )
 
 
 def _numbers(result: Result) -> dict[str, float | int | str]:
@@ -99,14 +101,16 @@ def _numbers(result: Result) -> dict[str, float | int | str]:
     return own | {name: getattr(result, name) for name in _EFFORT}
 
 
-def _case(design: Design, instance: Instance, rows: dict[str, list[Row]]) -> Case:
+def _case(design: Design, instance: Instance, rows: dict[str, list[RunRecord]]) -> InstanceAnalysis:
     paired = instance.scenario is not None
     objective = compare(_samples(rows, None), instance.maximise, paired, instance.best_known)
     metrics = {metric.name: compare(_samples(rows, metric.name), metric.maximise, paired) for metric in design.metrics}
-    return Case(instance, rows, objective, {name: found for name, found in metrics.items() if found.summaries})
+    return InstanceAnalysis(
+        instance, rows, objective, {name: found for name, found in metrics.items() if found.summaries}
+    )
 
 
-def _samples(rows: dict[str, list[Row]], metric: str | None) -> dict[str, dict[int, float]]:
+def _samples(rows: dict[str, list[RunRecord]], metric: str | None) -> dict[str, dict[int, float]]:
     return {
         label: {
             row.repetition: float(value)

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
-from metaopt._report.drawing import Picture, canvas, fitted, pen, render
-from metaopt._report.evidence import Case, Row
-from metaopt._report.words import number
+from metaopt._report.analysis import InstanceAnalysis, RunRecord
+from metaopt._report.figures.drawing import RenderedFigure, canvas, fitted, pen, render
+from metaopt._report.wording import number
 from metaopt._statistics import curves
 
 _MOST_CURVES = 10
@@ -23,10 +23,10 @@ _CLOCKS = {"evaluations": curves.EVALUATIONS, "seconds": curves.SECONDS}
 #: Where a logarithmic axis can begin.
 _EARLIEST = {"evaluations": 1.0, "seconds": 1e-6}
 
-Runs = dict[str, list[Row]]
+Runs = dict[str, list[RunRecord]]
 
 
-def convergence(name: str, case: Case) -> Picture | None:
+def convergence(name: str, case: InstanceAnalysis) -> RenderedFigure | None:
     runs, remark = _leading(case, with_history=True)
     if not runs:
         return None
@@ -45,7 +45,7 @@ def convergence(name: str, case: Case) -> Picture | None:
     return render(name, caption + remark, figure)
 
 
-def run_times(name: str, case: Case) -> Picture | None:
+def run_times(name: str, case: InstanceAnalysis) -> RenderedFigure | None:
     """Time to reach a target; or, where runs have no history, time to finish."""
     runs, remark = _leading(case, with_history=True)
     target, caption = _target(case) if runs else (None, "The share of runs that had ended.")
@@ -68,13 +68,13 @@ def run_times(name: str, case: Case) -> Picture | None:
     return render(name, caption + remark, figure)
 
 
-def _time(row: Row, unit: str, target: float | None, case: Case) -> float:
+def _time(row: RunRecord, unit: str, target: float | None, case: InstanceAnalysis) -> float:
     if target is None:
         return max(float(row.numbers[unit]), _EARLIEST[unit])
     return max(curves.time_to_reach(row.history, _CLOCKS[unit], target, case.instance.maximise), _EARLIEST[unit])
 
 
-def _target(case: Case) -> tuple[float, str]:
+def _target(case: InstanceAnalysis) -> tuple[float, str]:
     known, sign = case.instance.best_known, -1 if case.instance.maximise else 1
     finals = np.concatenate(list(case.objective.values.values()))
     if known is not None and (sign * finals <= sign * known).any():
@@ -83,7 +83,7 @@ def _target(case: Case) -> tuple[float, str]:
     return median, f"The share of runs that had reached {number(median)}, the median of all final values."
 
 
-def _leading(case: Case, with_history: bool) -> tuple[Runs, str]:
+def _leading(case: InstanceAnalysis, with_history: bool) -> tuple[Runs, str]:
     """The runs of as many algorithms as a reader can follow, and a sentence if that is not all."""
     runs = {label: case.finished(label) for label in case.objective.summaries}
     runs = {label: rows for label, rows in runs.items() if not with_history or all(len(row.history) for row in rows)}
@@ -96,7 +96,7 @@ def _end(runs: Runs, unit: str) -> float:
     return max(_EARLIEST[unit], *(float(row.numbers[unit]) for rows in runs.values() for row in rows))
 
 
-def _panels(case: Case, runs: Runs, quantity: str) -> tuple[Figure, dict[str, Axes]]:
+def _panels(case: InstanceAnalysis, runs: Runs, quantity: str) -> tuple[Figure, dict[str, Axes]]:
     texts = [fitted(label) for label in runs]
     widest = max(len(line) for text in texts for line in text.split("\n"))
     columns = max(1, min(len(texts), 110 // (widest + 8)))

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import metaopt
-from metaopt._study.survey import Survey
+from metaopt._study.provenance.fingerprint import Fingerprint
 
 SCRIPT = """
 import dataclasses, functools
@@ -49,7 +49,7 @@ problem = Mine()
 def hash_of(script):
     scope = {"__name__": "__main__"}
     exec(script, scope)
-    return Survey(scope["problem"]).hash
+    return Fingerprint(scope["problem"]).hash
 
 
 @pytest.mark.parametrize(
@@ -82,21 +82,21 @@ def test_solving_does_not_change_the_hash():
     scope = {"__name__": "__main__"}
     exec(SCRIPT, scope)
     metaopt.solve(scope["problem"], "random", metaopt.Budget(evaluations=5))
-    assert Survey(scope["problem"]).hash == hash_of(SCRIPT)
+    assert Fingerprint(scope["problem"]).hash == hash_of(SCRIPT)
 
 
 def test_a_built_in_problems_scratch_does_not_count():
     problem = metaopt.load_problem("sep", calls=10)
-    before = Survey(problem).hash
+    before = Fingerprint(problem).hash
     metaopt.evaluate(problem, [0, 5, 2])
-    assert Survey(problem).hash == before
+    assert Fingerprint(problem).hash == before
 
 
 def test_hashes_are_the_same_in_every_process():
     show = """
-from metaopt._study.survey import Survey
+from metaopt._study.provenance.fingerprint import Fingerprint
 built_in = [*map(metaopt.load_problem, metaopt.problems()), *map(metaopt.load_algorithm, metaopt.algorithms())]
-print([Survey(each).hash for each in (problem, *built_in)])
+print([Fingerprint(each).hash for each in (problem, *built_in)])
 """
     command = [sys.executable, "-c", SCRIPT + show]
     first, second = (subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12")
@@ -104,8 +104,8 @@ print([Survey(each).hash for each in (problem, *built_in)])
 
 
 def test_a_defined_problem_is_followed_even_into_a_librarys_function():
-    assert len({Survey(metaopt.define("p", metaopt.Subset(3), function)).hash for function in (sum, len)}) == 2
+    assert len({Fingerprint(metaopt.define("p", metaopt.Subset(3), function)).hash for function in (sum, len)}) == 2
 
 
 def test_an_installed_plugin_counts_by_its_source():
-    assert Survey(metaopt.load_algorithm("random")).packages.keys() == {"metaopt", "metaopt_constructive"}
+    assert Fingerprint(metaopt.load_algorithm("random")).packages.keys() == {"metaopt", "metaopt_constructive"}

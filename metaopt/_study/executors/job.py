@@ -15,8 +15,8 @@ from metaopt._errors import MetaoptError
 from metaopt._runner.online import Memory, solve_online
 from metaopt._runner.result import Result
 from metaopt._runner.solve import solve
-from metaopt._study.origins import plugin_packages
-from metaopt._study.parcel import Parcel
+from metaopt._study.executors.payload import Payload
+from metaopt._study.provenance.origins import plugin_packages
 
 
 class RunKey(NamedTuple):
@@ -28,18 +28,18 @@ class RunKey(NamedTuple):
 class Job:
     key: RunKey
     title: str
-    #: Each is the object itself, or a Parcel that holds it.
+    #: Each is the object itself, or a Payload that holds it.
     problem: Any
     algorithm: Any
     budget: Budget
     seed: int
     memory: str | None
 
-    def failed(self, error: str) -> Answer:
-        return Answer(self.key, self.seed, None, None, error, _versions())
+    def failed(self, error: str) -> JobResult:
+        return JobResult(self.key, self.seed, None, None, error, _versions())
 
 
-class Answer(NamedTuple):
+class JobResult(NamedTuple):
     """A result as JSON, or else an error."""
 
     key: RunKey
@@ -51,27 +51,27 @@ class Answer(NamedTuple):
     versions: str
 
 
-def perform(job: Job) -> Answer:
+def perform(job: Job) -> JobResult:
     """Do the run. Whatever goes wrong in it, short of Ctrl-C, goes into the answer."""
     try:
         result = _solve(job)
         text = result.to_json()
-        return Answer(job.key, job.seed, result.objective, text, None, _versions())
+        return JobResult(job.key, job.seed, result.objective, text, None, _versions())
     except (Exception, SystemExit) as error:
         return job.failed(_explain(error))
 
 
 def _solve(job: Job) -> Result:
-    problem = _open_problem(job.problem) if isinstance(job.problem, Parcel) else job.problem
-    algorithm = _open_algorithm(job.algorithm) if isinstance(job.algorithm, Parcel) else job.algorithm
+    problem = _open_problem(job.problem) if isinstance(job.problem, Payload) else job.problem
+    algorithm = _open_algorithm(job.algorithm) if isinstance(job.algorithm, Payload) else job.algorithm
     if job.memory is None:
         return solve(problem, algorithm, job.budget, seed=job.seed)
     return solve_online(problem, algorithm, job.budget, seed=job.seed, memory=cast(Memory, job.memory))
 
 
 # Runs come instance by instance, and an instance may be large.
-_open_problem = functools.lru_cache(maxsize=1)(Parcel.open)
-_open_algorithm = functools.lru_cache(maxsize=256)(Parcel.open)
+_open_problem = functools.lru_cache(maxsize=1)(Payload.open)
+_open_algorithm = functools.lru_cache(maxsize=256)(Payload.open)
 
 
 def _explain(error: BaseException) -> str:

@@ -19,10 +19,10 @@ from typing import Any
 import psutil
 from loky.backend.context import cpu_count, get_context
 
-from metaopt._study.engine import Engine, Witness
-from metaopt._study.job import Answer, Job, perform
-from metaopt._study.parcel import Parcel, pack
-from metaopt._study.survey import Survey
+from metaopt._study.executors.executor import Executor, IncidentHandler
+from metaopt._study.executors.job import Job, JobResult, perform
+from metaopt._study.executors.payload import Payload, pack
+from metaopt._study.provenance.fingerprint import Fingerprint
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -69,17 +69,17 @@ class _Worker:
         with _ignoring_interrupts():
             self._process.start()
         other_end.close()
-        self._problem: Parcel | None = None
+        self._problem: Payload | None = None
 
     def give(self, job: Job) -> None:
         known, self._problem = job.problem == self._problem, job.problem
         with contextlib.suppress(OSError):  # it is dead, which `answer` will find
             self.connection.send(dataclasses.replace(job, problem=None) if known else job)
 
-    def answer(self) -> Answer | None:
+    def answer(self) -> JobResult | None:
         """None if the worker has died."""
         try:
-            answer: Answer = self.connection.recv()
+            answer: JobResult = self.connection.recv()
         except (EOFError, OSError):
             return None
         return answer
@@ -94,16 +94,16 @@ class _Worker:
         return int(self._process.exitcode)
 
 
-class LocalEngine(Engine):
+class LocalExecutor(Executor):
     def __init__(self, workers: int | None) -> None:
         self._size = workers or cpu_count()
         self._idle: list[_Worker] = []
         self._busy: dict[_Worker, Job] = {}
 
-    def pack(self, value: Any, survey: Survey) -> Parcel:
-        return pack(value, survey)
+    def pack(self, value: Any, fingerprint: Fingerprint) -> Payload:
+        return pack(value, fingerprint)
 
-    def run(self, jobs: Iterator[Job], witness: Witness) -> Iterator[Answer]:
+    def run(self, jobs: Iterator[Job], on_incident: IncidentHandler) -> Iterator[JobResult]:
         suspects: set[object] = set()
         self._fill(jobs)
         while self._busy:
@@ -117,7 +117,7 @@ class LocalEngine(Engine):
                 yield job.failed(f"two workers died in this run, the second {_cause(worker.end())}")
             else:  # something else may have killed it, so the run gets a second chance
                 suspects.add(job.key)
-                witness(f"a worker died in {job.title}, {_cause(worker.end())}; the run was started again")
+                on_incident(f"a worker died in {job.title}, {_cause(worker.end())}; the run was started again")
                 self._fill(iter([job]))
             self._fill(jobs)
 

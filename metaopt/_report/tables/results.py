@@ -5,8 +5,8 @@ from __future__ import annotations
 import statistics
 from collections.abc import Sequence
 
-from metaopt._report.evidence import Case, Evidence
-from metaopt._report.table import Cell, Column, Kind, Table
+from metaopt._report.analysis import Analysis, InstanceAnalysis
+from metaopt._report.tables.table import Cell, Column, Kind, Table
 from metaopt._report.verdict import winner_of
 from metaopt._statistics.across import Overall
 from metaopt._statistics.basics import Finding
@@ -19,7 +19,7 @@ def _columns(*groups: tuple[Kind, str]) -> list[Column]:
     return [Column(title, kind) for kind, titles in groups for title in titles.split(", ")]
 
 
-def summary(name: str, subject: str, case: Case, comparison: Comparison) -> Table:
+def summary(name: str, subject: str, case: InstanceAnalysis, comparison: Comparison) -> Table:
     columns = _columns(
         ("count", "rank"),
         ("text", "algorithm"),
@@ -77,7 +77,9 @@ def findings(name: str, subject: str, found: Sequence[Finding]) -> Table:
     return Table(name, f"{subject}: do the algorithms differ at all?", columns, found)
 
 
-def mean_ranks(name: str, subject: str, overall: Overall, results: Sequence[tuple[Case, Comparison]]) -> Table:
+def mean_ranks(
+    name: str, subject: str, overall: Overall, results: Sequence[tuple[InstanceAnalysis, Comparison]]
+) -> Table:
     columns = _columns(("count", "rank"), ("text", "algorithm"), ("fixed", "mean rank"), ("count", "wins"))
     ranks = overall.ranking.mean_ranks
     winners, places = [winner_of(*result) for result in results], list(ranks.values())
@@ -110,13 +112,13 @@ def matches(name: str, subject: str, overall: Overall) -> Table:
     return Table(name, caption, columns, rows)
 
 
-def runs(evidence: Evidence) -> tuple[list[str], list[list[Cell]]]:
+def runs(analysis: Analysis) -> tuple[list[str], list[list[Cell]]]:
     """The header and the rows of runs.csv."""
     first = ["problem", "instance", "algorithm", "run", "seed", "objective", "evaluations", "iterations", "seconds"]
     last = ["stop_reason", "error", "command"]
-    metrics = evidence.metric_names()
+    metrics = analysis.metric_names()
     rows: list[list[Cell]] = []
-    for instance, label, row in evidence.rows():
+    for instance, label, row in analysis.rows():
         numbers = [row.numbers.get(name) for name in (*first[-3:], *metrics)]
         short = instance.instance if instance.label == instance.name else instance.label
         identity: list[Cell] = [instance.name, short.removeprefix(f"{instance.name} "), label]

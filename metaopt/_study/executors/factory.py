@@ -1,24 +1,24 @@
-"""Choosing an engine."""
+"""Choosing an executor."""
 
 from __future__ import annotations
 
 from metaopt._errors import InputError
-from metaopt._study.engine import Engine
+from metaopt._study.executors.executor import Executor
 from metaopt._study.extras import require
 
 
-def open_engine(workers: int | None, scheduler: str | None) -> Engine:
+def open_executor(workers: int | None, scheduler: str | None) -> Executor:
     if scheduler is not None:
         if workers is not None:
             raise InputError("give either workers or a scheduler: a cluster has its own workers")
         require("distributed", "dask", "a scheduler")
-        from metaopt._study.cluster import ClusterEngine
+        from metaopt._study.executors.cluster import ClusterExecutor
 
-        return ClusterEngine(scheduler)
+        return ClusterExecutor(scheduler)
     if workers is not None and (not isinstance(workers, int) or workers < 0):
         raise InputError(f"workers={workers}: it should be a whole number, 0 or more")
     if workers == 0:
-        return Engine()
-    from metaopt._study.local import LocalEngine
+        return Executor()
+    from metaopt._study.executors.local import LocalExecutor
 
-    return LocalEngine(workers)
+    return LocalExecutor(workers)

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
-from metaopt._study.job import Answer, Job, perform
-from metaopt._study.survey import Survey
+from metaopt._study.executors.job import Job, JobResult, perform
+from metaopt._study.provenance.fingerprint import Fingerprint
 
 #: Is told, in a sentence, of each worker that is lost.
-Witness = Callable[[str], None]
+IncidentHandler = Callable[[str], None]
 
 
-class Engine:
+class Executor:
     """The plainest one, which runs each job in this process, where a debugger can reach it."""
 
-    def pack(self, value: Any, survey: Survey) -> Any:
-        """A problem or an algorithm in the form that this engine's jobs need."""
+    def pack(self, value: Any, fingerprint: Fingerprint) -> Any:
+        """A problem or an algorithm in the form that this executor's jobs need."""
         return value
 
-    def run(self, jobs: Iterator[Job], witness: Witness) -> Iterator[Answer]:
+    def run(self, jobs: Iterator[Job], on_incident: IncidentHandler) -> Iterator[JobResult]:
         """One answer for each job, as they end. Jobs are taken only as they are needed."""
         return map(perform, jobs)
 

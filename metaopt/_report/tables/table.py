@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from metaopt._report import words
+from metaopt._report import wording
 
 Cell = str | float | int | None
 #: Columns of the kind "value" are in the measure's own unit, and are shown to the same decimals.
@@ -40,7 +40,7 @@ class Table:
         """The cells, rounded for reading."""
         kinds = [column.kind for column in self.columns]
         cells = (cell for row in self.rows for cell, kind in zip(row, kinds, strict=True) if kind == "value")
-        decimals = words.decimals_for(cell for cell in cells if isinstance(cell, int | float))
+        decimals = wording.decimals_for(cell for cell in cells if isinstance(cell, int | float))
         return [[_text(cell, kind, decimals) for cell, kind in zip(row, kinds, strict=True)] for row in self.rows]
 
 
@@ -48,11 +48,11 @@ def _text(cell: Cell, kind: Kind, decimals: int | None) -> str:
     if cell is None:
         return ABSENT
     if isinstance(cell, str):
-        return words.printable(cell)
+        return wording.printable(cell)
     if kind == "p":
-        return words.p_value(cell)
+        return wording.p_value(cell)
     if kind == "fixed" and abs(cell) < 1e15:
         return f"{cell:z,.2f}"
     if kind == "value" and decimals is not None:
         return f"{cell:z,.{decimals}f}"
-    return words.number(cell, 3 if kind == "number" else 6)
+    return wording.number(cell, 3 if kind == "number" else 6)

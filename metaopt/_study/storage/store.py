@@ -19,8 +19,8 @@ import pydantic
 
 from metaopt._errors import InputError, MetaoptError
 from metaopt._runner.result import Result, check_version
-from metaopt._study.design import Contender, Design, Instance
-from metaopt._study.job import Answer
+from metaopt._study.design import Configuration, Design, Instance
+from metaopt._study.executors.job import JobResult
 
 FORMAT_VERSION = 1
 FILE_NAME = "study.sqlite"
@@ -84,7 +84,7 @@ class Store:
         rows = self._database.execute("SELECT repetition FROM runs WHERE cell = ? AND error IS NULL", (cell,))
         return {repetition for (repetition,) in rows}
 
-    def add(self, answer: Answer) -> None:
+    def add(self, answer: JobResult) -> None:
         error = answer.error and answer.error.encode(errors="backslashreplace").decode()
         with self._database:
             self._database.execute("INSERT OR IGNORE INTO environments VALUES (NULL, ?)", (answer.versions,))
@@ -100,7 +100,7 @@ class Store:
     def incidents(self) -> list[str]:
         return [f"{time}: {message}" for time, message in self._database.execute("SELECT * FROM incidents")]
 
-    def runs(self, design: Design, instance: Instance, algorithm: Contender) -> Iterator[StoredRun]:
+    def runs(self, design: Design, instance: Instance, algorithm: Configuration) -> Iterator[StoredRun]:
         rows = self._database.execute(
             "SELECT repetition, seed, result, error, versions FROM runs JOIN environments ON id = environment "
             "WHERE cell = ? AND repetition <= ? ORDER BY repetition",

@@ -14,7 +14,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from metaopt._report.words import printable
+from metaopt._report.wording import printable
 
 _WIDTH = 10.0
 #: Okabe and Ito's, which colour-blind readers can tell apart, less the yellow.
@@ -37,7 +37,7 @@ _STYLE = {
 
 
 @dataclass(frozen=True)
-class Picture:
+class RenderedFigure:
     #: Its files' name. It never comes from a user's text.
     name: str
     caption: str
@@ -56,12 +56,12 @@ def canvas(height: float) -> Figure:
     return Figure(figsize=(_WIDTH, height), layout="constrained")
 
 
-def render(name: str, caption: str, figure: Figure, cut: Literal["tight"] | None = None) -> Picture:
+def render(name: str, caption: str, figure: Figure, cut: Literal["tight"] | None = None) -> RenderedFigure:
     svg, pdf = io.BytesIO(), io.BytesIO()
     figure.savefig(svg, format="svg", bbox_inches=cut, metadata={"Date": None})
     figure.set_layout_engine("none")  # it is laid out now, and that is most of the work
     figure.savefig(pdf, format="pdf", bbox_inches=cut, metadata={"CreationDate": None})
-    return Picture(name, caption, svg.getvalue(), pdf.getvalue())
+    return RenderedFigure(name, caption, svg.getvalue(), pdf.getvalue())
 
 
 def pen(labels: Sequence[str], label: str) -> dict[str, Any]:

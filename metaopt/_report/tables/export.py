@@ -8,8 +8,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from metaopt._report.table import ABSENT, Cell, Table
-from metaopt._report.words import printable
+from metaopt._report.tables.table import ABSENT, Cell, Table
+from metaopt._report.wording import printable
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")

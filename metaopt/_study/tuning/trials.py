@@ -11,26 +11,26 @@ import numpy as np
 
 from metaopt._errors import InputError, MetaoptWarning
 from metaopt._memory import Floats
-from metaopt._study.contenders import describe
-from metaopt._study.engine import Engine
-from metaopt._study.job import Answer, RunKey
-from metaopt._study.plan import Plan, check_fit
+from metaopt._study.executors.executor import Executor
+from metaopt._study.executors.job import JobResult, RunKey
+from metaopt._study.planning.algorithms import describe
+from metaopt._study.planning.plan import Plan, check_fit
 
 
 class Trials:
     """Runs variants of a plan's one algorithm."""
 
-    def __init__(self, plan: Plan, engine: Engine) -> None:
-        self._plan, self._engine = plan, engine
+    def __init__(self, plan: Plan, executor: Executor) -> None:
+        self._plan, self._executor = plan, executor
 
     def objectives(self, variants: Sequence[dict[str, Any]], repetitions: range) -> list[Floats | str]:
         """For each variant, a row for each instance and a column for each repetition; or else why it failed."""
         plans = [self._vary(parameters, repetitions) for parameters in variants]
         skipped = range(repetitions.start)
         jobs = (
-            job for plan in plans if isinstance(plan, Plan) for job in plan.jobs(self._engine.pack, lambda _: skipped)
+            job for plan in plans if isinstance(plan, Plan) for job in plan.jobs(self._executor.pack, lambda _: skipped)
         )
-        answers = {answer.key: answer for answer in self._engine.run(jobs, _warn)}
+        answers = {answer.key: answer for answer in self._executor.run(jobs, _warn)}
         return [plan if isinstance(plan, str) else _table(plan, answers, repetitions) for plan in plans]
 
     def _vary(self, parameters: dict[str, Any], repetitions: range) -> Plan | str:
@@ -45,7 +45,7 @@ class Trials:
         return dataclasses.replace(plan, design=design, algorithms=[variant])
 
 
-def _table(plan: Plan, answers: dict[RunKey, Answer], repetitions: range) -> Floats | str:
+def _table(plan: Plan, answers: dict[RunKey, JobResult], repetitions: range) -> Floats | str:
     design = plan.design
     cells = (design.cell(instance, design.algorithms[0]) for instance in design.instances)
     rows = [[answers[RunKey(cell, repetition)] for repetition in repetitions] for cell in cells]

@@ -14,18 +14,18 @@ from metaopt._core.problem import Problem
 from metaopt._errors import InputError, unknown
 from metaopt._plugins.registry import as_problem, load_problem, problems
 from metaopt._runner.state import instance_hash
-from metaopt._study import grid
 from metaopt._study.design import Instance, as_options
-from metaopt._study.origins import select
+from metaopt._study.planning import grid
+from metaopt._study.provenance.fingerprint import Fingerprint
+from metaopt._study.provenance.origins import select
 from metaopt._study.study import InstanceEntry
-from metaopt._study.survey import Survey
 
 
 @dataclass(frozen=True)
 class LoadedInstance:
     described: Instance
     problem: Problem
-    survey: Survey
+    fingerprint: Fingerprint
     #: What its paths are relative to.
     folder: Path
 
@@ -139,7 +139,7 @@ def _label(problem: Problem) -> str:
 def _describe(entry: InstanceEntry, problem: Problem, parameters: dict[str, Any], label: str) -> LoadedInstance:
     if not hasattr(problem, "space"):
         raise InputError(f"{type(problem).__name__} must set `space`, such as Permutation(10)")
-    cls, survey = type(problem), Survey(problem)
+    cls, fingerprint = type(problem), Fingerprint(problem)
     source = problem.instance if problem.instance in cls.instances else str(Path(problem.instance).resolve())
     anywhere = {name: str(Path(value).resolve()) if _is_file(value) else value for name, value in parameters.items()}
     options = select("--problem", cls) if _can_be_loaded(problem) else None
@@ -148,7 +148,7 @@ def _describe(entry: InstanceEntry, problem: Problem, parameters: dict[str, Any]
         name=problem.name,
         instance=Path(problem.instance).name,
         parameters=parameters,
-        hash=survey.hash,
+        hash=fingerprint.hash,
         options=options and [*options, "--instance", source, *as_options("-p", anywhere)],
         maximise=problem.maximise,
         objective_name=problem.objective_name,
@@ -156,7 +156,7 @@ def _describe(entry: InstanceEntry, problem: Problem, parameters: dict[str, Any]
         # A scenario that the user has fixed stays fixed.
         scenario=None if problem.scenario in parameters else problem.scenario,
     )
-    return LoadedInstance(described, problem, survey, Path.cwd())
+    return LoadedInstance(described, problem, fingerprint, Path.cwd())
 
 
 def _can_be_loaded(problem: Problem) -> bool:
