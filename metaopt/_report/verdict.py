@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from metaopt._report.analysis import Analysis, InstanceAnalysis
 from metaopt._report.wording import count, listing, number, p_clause
 from metaopt._statistics.across import Overall
-from metaopt._statistics.comparison import Comparison
+from metaopt._statistics.comparison import Comparison, Pair
 
 
 def on_study(analysis: Analysis) -> str:
@@ -18,6 +18,7 @@ def on_study(analysis: Analysis) -> str:
     if len(analysis.design.algorithms) == 1:
         return f"Only '{analysis.design.algorithms[0].label}' was run, so there is nothing to compare."
     wins = Counter(winner_of(case, case.objective) for case in cases)
+    conflicts = sum(bool(_conflicts(case.objective)) for case in cases)
     undecided = wins.pop(None, 0)
     if not wins:
         tally = f"No algorithm is a clear winner on any of the {len(cases)} instances"
@@ -29,7 +30,8 @@ def on_study(analysis: Analysis) -> str:
             f"'{first}' wins on {most} of the {len(cases)} instances",
             *(f"'{name}' on {won}" for name, won in rest),
         ]
-        tally = ", ".join(parts) + f"; on {undecided} the data cannot tell" * bool(undecided)
+        tally = ", ".join(parts) + f"; on {undecided - conflicts} the data cannot tell" * (undecided > conflicts)
+    tally += f"; on {conflicts} the rank test and the means disagree" * bool(conflicts)
     return f"{tally}. {across(analysis, analysis.overall)}"
 
 
@@ -41,7 +43,7 @@ def across(analysis: Analysis, overall: Overall | None) -> str:
     level = [label for label in ranks if ranks[label] == ranks[leader]]
     if len(level) > 1:
         return f"Over {instances}, {listing(level)} share the best mean rank, {ranks[leader]:.2f}."
-    match = overall.matches[frozenset((leader, second))]
+    match = overall.match(leader, second)
     lead = f"{ranks[leader]:.2f}, with a median lead of {number(match.lead, 3)}% over '{second}'"
     opening = f"'{leader}' has the best mean rank, {lead}"
     if any(case.failures(leader) for case in analysis.cases):
@@ -50,6 +52,8 @@ def across(analysis: Analysis, overall: Overall | None) -> str:
         return f"'{leader}' wins across {instances}: its mean rank is {lead} ({p_clause(match.p)})."
     if overall.too_few_instances:
         return f"{opening}, but {instances} are too few to tell whether that holds on others."
+    if ahead := [label for label in ranks if label != leader and overall.match(leader, label).is_conflicting]:
+        return f"{opening}, but the mean ranks and Wilcoxon's test disagree: the test favours {listing(ahead)}."
     rivals = [label for label in ranks if label != leader and not overall.differ(leader, label)]
     return f"{opening}, but across {instances} the data cannot tell it from {listing(rivals, 'or')}."
 
@@ -90,11 +94,30 @@ def judge(comparison: Comparison, failing: Collection[str] = ()) -> str:
 
 def _doubts(comparison: Comparison, leader: str, others: list[str], level: list[str]) -> Iterator[str]:
     beaten = [label for label in others if comparison.beats(leader, label)]
-    if rivals := [label for label in others if label not in beaten and label not in level]:
+    if rivals := [label for label in others if not comparison.differ(leader, label) and label not in level]:
         yield f", but the data cannot tell {listing([leader]) if level else 'it'} from {listing(rivals, 'or')}"
+    if conflicts := _conflicts(comparison):
+        yield ". The rank test and the means disagree: " if rivals else ", but the rank test and the means disagree: "
+        yield _disagreement(comparison, conflicts[0])
+        yield f". They also disagree on {listing([pair.second for pair in conflicts[1:]])}" * (len(conflicts) > 1)
     if beaten:
         yield f". '{leader}' is {_margin(comparison, leader, beaten[0])}"
         yield f", and also beats {listing(beaten[1:])}" * (len(beaten) > 1)
+
+
+def _conflicts(comparison: Comparison) -> list[Pair]:
+    """Those that keep the algorithm with the best mean from winning."""
+    leader = next(iter(comparison.summaries), None)
+    return [pair for pair in comparison.pairs.values() if pair.first == leader and pair.is_conflicting]
+
+
+def _disagreement(comparison: Comparison, pair: Pair) -> str:
+    one, other = (pair.first, pair.second) if pair.favoured == pair.first else (pair.second, pair.first)
+    ours, theirs = comparison.summaries[one], comparison.summaries[other]
+    return (
+        f"the ranks favour '{one}' over '{other}' (median {number(ours.median)} against {number(theirs.median)}, "
+        f"{p_clause(pair.rank_p)}), yet its mean is {number(ours.mean)} and its worst run gave {number(ours.worst)}"
+    )
 
 
 def _margin(comparison: Comparison, leader: str, other: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from metaopt._memory import Floats
 from metaopt._statistics.basics import ALPHA, holm, merge_close
 from metaopt._statistics.comparison import Comparison
-from metaopt._statistics.pairs import signed_rank
+from metaopt._statistics.rank_tests import signed_rank
 from metaopt._statistics.ranks import Ranking, rank
 
 
@@ -34,20 +34,29 @@ class Match:
     def is_won(self) -> bool:
         return self.p < ALPHA and self.ranks_favour_first
 
+    @property
+    def is_conflicting(self) -> bool:
+        """Whether the test finds the second better, although the first has the better mean rank."""
+        return self.p < ALPHA and not self.ranks_favour_first
+
 
 @dataclass(frozen=True)
 class Overall:
     ranking: Ranking
     matches: dict[frozenset[str], Match]
 
+    def match(self, one: str, other: str) -> Match:
+        return self.matches[frozenset((one, other))]
+
     def differ(self, one: str, other: str) -> bool:
-        return self.matches[frozenset((one, other))].is_won
+        """Whether the test tells them apart."""
+        return self.match(one, other).p < ALPHA
 
     @property
     def winner(self) -> str | None:
         """The algorithm with the best mean rank, if it beats every other."""
         leader, *others = self.ranking.mean_ranks
-        return leader if all(self.differ(leader, other) for other in others) else None
+        return leader if all(self.match(leader, other).is_won for other in others) else None
 
     @property
     def too_few_instances(self) -> bool:

@@ -31,13 +31,22 @@ class Pair:
     tukey_p: float | None
 
     @property
+    def favoured(self) -> str | None:
+        """Whom the rank test finds better."""
+        if self.rank_p >= ALPHA:
+            return None
+        return self.first if self.contrast.ranks_favour_first else self.second
+
+    @property
     def winner(self) -> str | None:
-        """Whom the rank test finds better, unless the means say otherwise."""
-        if self.rank_p >= ALPHA or self.contrast.lead == 0:
-            return None
-        if (self.contrast.lead > 0) != self.contrast.ranks_favour_first:
-            return None
-        return self.first if self.contrast.lead > 0 else self.second
+        """Whom the rank test finds better, if the means agree."""
+        ahead = self.first if self.contrast.lead > 0 else self.second if self.contrast.lead < 0 else None
+        return ahead if ahead == self.favoured else None
+
+    @property
+    def is_conflicting(self) -> bool:
+        """Whether the rank test finds a difference that the means do not bear out."""
+        return self.favoured is not None and self.winner is None
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,8 @@ class Comparison:
         return (pair := self.pair(one, other)) is not None and pair.winner == one
 
     def differ(self, one: str, other: str) -> bool:
-        return self.beats(one, other) or self.beats(other, one)
+        """Whether the rank test tells them apart."""
+        return (pair := self.pair(one, other)) is not None and pair.favoured is not None
 
     @property
     def winner(self) -> str | None:

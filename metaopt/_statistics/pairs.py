@@ -11,9 +11,7 @@ from scipy import stats
 
 from metaopt._memory import Floats
 from metaopt._statistics.basics import ALPHA, Interval, is_constant, mean_of, merge_close, unit_of
-
-#: Up to this many values a rank test's p-value is exact; beyond, the normal approximation is good.
-_EXACT = 30
+from metaopt._statistics.rank_tests import log_choose, rank_sum, signed_rank
 
 
 @dataclass(frozen=True)
@@ -32,17 +30,13 @@ class Contrast:
 
 def independent(first: Floats, second: Floats) -> Contrast:
     """Welch's t test and the Mann-Whitney U test."""
-    both = np.concatenate([first, second])
     interval, t_p = None, None
     if min(len(first), len(second)) > 1 and not (is_constant(first) and is_constant(second)):
         interval, t_p = _t_test(second, first)
-    exact = max(len(first), len(second)) <= _EXACT and len(np.unique(both)) == len(both)
-    method = "exact" if exact else "asymptotic"
-    p = 1.0 if is_constant(both) else float(stats.mannwhitneyu(first, second, method=method).pvalue)
-    # With ties and few values the approximation can fall below the chance of the most extreme split.
-    lowest = min(1.0, 2 * math.exp(-_log_choose(len(both), len(first))))
+    p = rank_sum(first, second)
+    lowest = min(1.0, 2 * math.exp(-log_choose(len(first) + len(second), len(first))))
     effect = vargha_delaney(first, second)
-    return Contrast(mean_of(second) - mean_of(first), interval, t_p, max(p, lowest), lowest, effect > 0.5, effect)
+    return Contrast(mean_of(second) - mean_of(first), interval, t_p, p, lowest, effect > 0.5, effect)
 
 
 def paired(first: Floats, second: Floats) -> Contrast:
@@ -53,27 +47,6 @@ def paired(first: Floats, second: Floats) -> Contrast:
     p, favours_first = signed_rank(leads)
     lowest = min(1.0, 2.0 ** (1 - len(leads)))
     return Contrast(mean_of(leads), interval, t_p, p, lowest, favours_first, vargha_delaney(first, second))
-
-
-def signed_rank(leads: Floats) -> tuple[float, bool]:
-    """Wilcoxon's p-value, with zeros left out, and whether the positive side has the larger sum of ranks."""
-    leads = leads[leads != 0]
-    if not len(leads):
-        return 1.0, False
-    ranks = stats.rankdata(np.abs(leads))
-    positive, negative = ranks[leads > 0].sum(), ranks[leads < 0].sum()
-    if len(leads) > _EXACT:
-        return float(stats.wilcoxon(leads, method="asymptotic").pvalue), bool(positive > negative)
-    return _exact_signed_rank(ranks, min(positive, negative)), bool(positive > negative)
-
-
-def _exact_signed_rank(ranks: Floats, smaller_sum: float) -> float:
-    """Counts the ways to sign the ranks. With ties, SciPy tries them one by one, or else approximates."""
-    ways = np.zeros(round(2 * ranks.sum()) + 1)
-    ways[0] = 1
-    for doubled in np.round(2 * ranks).astype(int):
-        ways[doubled:] = ways[doubled:] + ways[:-doubled]
-    return min(1.0, float(2 * ways[: round(2 * smaller_sum) + 1].sum() / ways.sum()))
 
 
 def vargha_delaney(first: Floats, second: Floats) -> float:
@@ -98,7 +71,3 @@ def _t_test(sample: Floats, other: Floats | None = None) -> tuple[Interval | Non
             test = stats.ttest_ind(sample / unit, other / unit, equal_var=False)
         low, high = (float(end) * unit for end in test.confidence_interval(1 - ALPHA))
     return ((low, high), float(test.pvalue)) if math.isfinite(high - low + test.statistic) else (None, None)
-
-
-def _log_choose(total: int, chosen: int) -> float:
-    return math.lgamma(total + 1) - math.lgamma(chosen + 1) - math.lgamma(total - chosen + 1)

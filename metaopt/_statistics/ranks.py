@@ -11,6 +11,7 @@ from scipy import stats
 
 from metaopt._memory import Floats
 from metaopt._statistics.basics import ALPHA, Finding, is_constant
+from metaopt._statistics.rank_tests import rank_sum
 
 
 @dataclass(frozen=True)
@@ -42,4 +43,5 @@ def kruskal_wallis(samples: Sequence[Floats]) -> Finding | None:
     if len(samples) < 2 or max(map(len, samples)) < 2 or is_constant(np.concatenate(samples)):
         return None
     test = stats.kruskal(*samples)
-    return Finding(f"Kruskal-Wallis, H({len(samples) - 1})", float(test.statistic), float(test.pvalue))
+    p = rank_sum(*samples) if len(samples) == 2 else float(test.pvalue)  # of two, it is the Mann-Whitney test
+    return Finding(f"Kruskal-Wallis, H({len(samples) - 1})", float(test.statistic), p)

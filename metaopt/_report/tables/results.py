@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from metaopt._report.analysis import Analysis, InstanceAnalysis
 from metaopt._report.tables.table import Cell, Column, Kind, Table
 from metaopt._report.verdict import winner_of
-from metaopt._statistics.across import Overall
+from metaopt._statistics.across import Match, Overall
 from metaopt._statistics.basics import Finding
 from metaopt._statistics.comparison import Comparison
 from metaopt._statistics.groups import letters
@@ -62,7 +62,8 @@ def pairs(name: str, subject: str, comparison: Comparison) -> Table:
     for pair in comparison.pairs.values():
         contrast = pair.contrast
         lead: list[Cell] = [contrast.lead, *(contrast.interval or (None, None))]
-        better = {pair.first: "first", pair.second: "second", None: "cannot tell"}[pair.winner]
+        better = {pair.first: "first", pair.second: "second", None: "cannot tell"}[pair.favoured]
+        better += " by ranks, not by means" * pair.is_conflicting
         judgement: list[Cell] = [contrast.effect, magnitude(contrast.effect), better]
         rows.append([pair.first, pair.second, *lead, pair.rank_p, pair.t_p, pair.tukey_p, *judgement])
     caption = (
@@ -74,7 +75,11 @@ def pairs(name: str, subject: str, comparison: Comparison) -> Table:
 
 def findings(name: str, subject: str, found: Sequence[Finding]) -> Table:
     columns = _columns(("text", "test"), ("fixed", "statistic"), ("p", "p"))
-    return Table(name, f"{subject}: do the algorithms differ at all?", columns, found)
+    caption = (
+        f"{subject}: do the algorithms differ at all? These tests decide nothing. For three or more algorithms "
+        "the rank test's p is a χ² approximation, which is rough where most values are tied."
+    )
+    return Table(name, caption, columns, found)
 
 
 def mean_ranks(
@@ -105,11 +110,16 @@ def matches(name: str, subject: str, overall: Overall) -> Table:
         ("text", "better"),
     )
     rows: list[list[Cell]] = [
-        [m.first, m.second, m.better, m.equal, m.worse, m.lead, m.p, "first" if m.is_won else "cannot tell"]
-        for m in overall.matches.values()
+        [m.first, m.second, m.better, m.equal, m.worse, m.lead, m.p, _better(m)] for m in overall.matches.values()
     ]
     caption = f"{subject}: instances on which the first has the better mean. The p-values have Holm's correction."
     return Table(name, caption, columns, rows)
+
+
+def _better(match: Match) -> str:
+    if match.is_conflicting:
+        return "second by the test, not by mean rank"
+    return "first" if match.is_won else "cannot tell"
 
 
 def runs(analysis: Analysis) -> tuple[list[str], list[list[Cell]]]:

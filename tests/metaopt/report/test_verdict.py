@@ -6,7 +6,8 @@ import pytest
 import metaopt
 from metaopt._report.analysis import analyse
 from metaopt._report.caveats import caveats
-from metaopt._report.verdict import on_study
+from metaopt._report.verdict import judge, on_study
+from metaopt._statistics.comparison import compare
 from metaopt._study.storage.store import reading
 from study_kit import Aim, Arrivals, Line
 
@@ -107,3 +108,12 @@ def test_a_beaten_record_and_a_misspelt_metric_are_pointed_out(judged):
     said = judged([{"problem": Line(), "best_known": 50}], metrics=["dobule"], one=exactly(40))
     assert "a run found 40, which beats the best known value, 50" in said
     assert "did you mean 'double'" in said
+
+
+def test_where_the_rank_test_and_the_means_disagree_it_says_so():
+    samples = {"erratic": [1] * 9 + [100], "steady": [2, 3] * 5}
+    said = judge(compare({label: dict(enumerate(values)) for label, values in samples.items()}, maximise=False))
+    assert said == (
+        "No clear winner: 'steady' has the best mean, 2.5, but the rank test and the means disagree: the ranks favour "
+        "'erratic' over 'steady' (median 1 against 2.5, p = 0.001), yet its mean is 10.9 and its worst run gave 100."
+    )

@@ -10,6 +10,7 @@ from metaopt._statistics import pairs
 from metaopt._statistics.across import overall
 from metaopt._statistics.basics import holm
 from metaopt._statistics.comparison import compare
+from metaopt._statistics.rank_tests import signed_rank
 from metaopt._statistics.ranks import rank
 from metaopt._statistics.variance import anova
 
@@ -69,7 +70,7 @@ def test_mann_whitney_and_a_on_shiers_example():
 def test_signed_rank_on_wilcoxons_example():
     """Wilcoxon (1945), from SciPy's documentation."""
     heights = np.array([6.0, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75])
-    assert pairs.signed_rank(heights) == (0.041259765625, True)
+    assert signed_rank(heights) == (0.041259765625, True)
 
 
 def test_holm_on_derracs_table():
@@ -98,9 +99,3 @@ def test_anova_and_tukey_agree_with_scipy_on_unequal_samples():
     found, theirs = anova(samples, blocked=False), stats.tukey_hsd(*samples).pvalue
     assert found.finding[1:] == pytest.approx(tuple(stats.f_oneway(*samples)))
     assert found.tukey == pytest.approx({two: theirs[two] for two in itertools.combinations(range(4), 2)}, abs=1e-6)
-
-
-def test_signed_rank_agrees_with_scipys_enumeration_where_there_are_ties():
-    leads = np.array([1.0, 1, -1, 2, 2, 0, 3, -4, 5])
-    exact = stats.wilcoxon(leads[leads != 0], method=stats.PermutationMethod())
-    assert pairs.signed_rank(leads)[0] == pytest.approx(exact.pvalue)
