@@ -112,7 +112,7 @@ class Line(metaopt.Problem):
         return float(values[0])
 
     def metrics(self, values):
-        return {"double": 2 * int(values[0]), "undefined": float("nan"), "kind": "=plain"}
+        return {"double": 2 * int(values[0]), "undefined": float("nan"), "kind": "=plain", "parts": [[1, 2], ["é"]]}
 
 
 class Aim(metaopt.Algorithm):
@@ -190,3 +190,37 @@ class _Queue(metaopt.World):
 
     def outcome(self):
         return metaopt.Outcome(self.load + sum(self.plans), self.plans, {"load": self.load})
+
+
+class Learner(metaopt.Algorithm):
+    """On a Line it samples below a ceiling, which learning lowers. Each iteration takes `batch` evaluations."""
+
+    name = "learner"
+    rate: float = metaopt.parameter(0.1, "The share by which each iteration lowers the ceiling.")
+    polish: int = metaopt.parameter(50, "What its local search takes off.")
+    hint: int = metaopt.parameter(0, "What its heuristic adds.")
+    batch: int = metaopt.parameter(3, "Evaluations in an iteration.")
+
+    def start(self, problem, run):
+        return _Learning(self, run)
+
+    def ablations(self, problem):
+        switches = {"learning": "rate", "local search": "polish", "heuristic": "hint"}
+        return {component: {name: 0} for component, name in switches.items() if getattr(self, name)}
+
+
+class _Learning(metaopt.Search):
+    def __init__(self, learner, run):
+        self.learner, self.run, self.solution = learner, run, run.new_solution()
+        self.ceiling, self.steps = 1000.0, 0
+
+    def step(self):
+        for _ in range(self.learner.batch):
+            value = 100 + int(self.ceiling) + self.run.rng.below(20) - self.learner.polish + self.learner.hint
+            self.solution.assign(np.array([value]))
+            self.run.evaluate(self.solution)
+        self.ceiling *= 1 - self.learner.rate * (0.9 + 0.2 * self.run.rng.uniform())
+        self.steps += 1
+
+    def observe(self):
+        return {"diversity": self.ceiling / 1000, "restarts": self.steps // 4}

@@ -38,9 +38,16 @@ def compare(
     metrics: Annotated[
         list[str] | None, typer.Option("--metric", metavar="NAME", help="Also compare by this; lower is better.")
     ] = None,
+    ablation: Annotated[
+        bool,
+        typer.Option(
+            "--ablation", help="Also run each algorithm without its learning, local search and so on, one at a time."
+        ),
+    ] = False,
     online: options.Online = False,
     memory: options.Memory = None,
     out: study.Out = Path("comparison"),
+    recompute: study.Recompute = False,
     workers: study.Workers = None,
     scheduler: study.Scheduler = None,
     plugins: options.Plugins = None,
@@ -56,8 +63,9 @@ def compare(
         seed=seed,
         budget=metaopt.Budget(iterations=iterations, evaluations=evaluations, seconds=seconds, target=target),
         metrics=metrics or (),
+        ablation=ablation,
     )
-    study.conduct(planned, out, workers, scheduler)
+    study.conduct(planned, out, workers, scheduler, recompute)
 
 
 def instance_entries(

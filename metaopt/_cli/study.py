@@ -20,7 +20,22 @@ if TYPE_CHECKING:
 
 _ENGINE = "Where it runs"
 #: The columns of the ranked tables that fit a terminal.
-_SHOWN = ("rank", "algorithm", "runs", "failed", "mean", "sd", "best", "gap %", "group", "seconds", "mean rank", "wins")
+_SHOWN = (
+    "rank",
+    "algorithm",
+    "runs",
+    "failed",
+    "mean",
+    "sd",
+    "best",
+    "gap %",
+    "group",
+    "seconds",
+    "iterations",
+    "mean rank",
+    "wins",
+)
+_SHOWN_OF_ABLATION = ("algorithm", "component", "with", "without", "worth %", "p", "finding")
 # Drawing the bar can take longer than a short run.
 _FEW_RUNS, _REDRAW_SECONDS = 500, 0.1
 
@@ -38,6 +53,9 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster instead.", rich_help_panel=_ENGINE)
 ]
+Recompute = Annotated[
+    bool, typer.Option("--recompute", help="Compute again the runs that an earlier release made in this folder.")
+]
 
 app = typer.Typer(no_args_is_help=True, help="Run a study from a file, and report on it.")
 
@@ -46,13 +64,14 @@ app = typer.Typer(no_args_is_help=True, help="Run a study from a file, and repor
 def run(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A study, in TOML.")],
     out: Out,
+    recompute: Recompute = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     plugins: options.Plugins = None,
 ) -> None:
     """Run a study, or resume it, and then report."""
     options.load_plugins(plugins)
-    conduct(metaopt.Study.load(file), out, workers, scheduler)
+    conduct(metaopt.Study.load(file), out, workers, scheduler, recompute)
 
 
 @app.command()
@@ -64,6 +83,9 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's
         _show(title, table.only(_SHOWN))
         if len(written.rankings) > 1:
             _say(verdict)
+    for title, table, finding in written.ablations:
+        _show(title, table.only(_SHOWN_OF_ABLATION))
+        _say(finding)
     _say(f"\nVerdict: {written.verdict}", "bold")
     for caveat in written.caveats:
         _say(f"Note: {caveat}")
@@ -72,10 +94,12 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's
     )
 
 
-def conduct(study: metaopt.Study, out: Path, workers: int | None, scheduler: str | None) -> None:
+def conduct(study: metaopt.Study, out: Path, workers: int | None, scheduler: str | None, recompute: bool) -> None:
     try:
         with terminal.progress_bar("Runs") as show:
-            state = metaopt.run_study(study, out, workers=workers, scheduler=scheduler, progress=_counter(show))
+            state = metaopt.run_study(
+                study, out, workers=workers, scheduler=scheduler, progress=_counter(show), recompute=recompute
+            )
         _say(f"Runs: {state.computed:,} computed, {state.reused:,} already in the store, {state.failed:,} failed.")
         report(out)
     except KeyboardInterrupt:

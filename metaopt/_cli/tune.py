@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -33,6 +34,8 @@ def tune(
     seconds: options.Seconds = None,
     online: options.Online = False,
     memory: options.Memory = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder that keeps the trials.")] = Path("tuning"),
+    recompute: study.Recompute = False,
     workers: study.Workers = None,
     scheduler: study.Scheduler = None,
     plugins: options.Plugins = None,
@@ -55,12 +58,13 @@ def tune(
                 best.update(parameters)
                 show(fraction, "")
 
-            engine: dict[str, Any] = {"workers": workers, "scheduler": scheduler}
-            tuning = metaopt.tune(planned, trials=trials, check_runs=check_runs, progress=advance, **engine)
+            place: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "folder": out, "recompute": recompute}
+            tuning = metaopt.tune(planned, trials=trials, check_runs=check_runs, progress=advance, **place)
     except KeyboardInterrupt:
         if best:
             print("Interrupted. This is the best trial so far; it has not been checked against the defaults.")
             _show_parameters(entry, best)
+        terminal.complain("interrupted", f"every finished run is kept in {out}; give the same command to go on")
         raise typer.Exit(130) from None
     rows = [(label, *map(terminal.number, means)) for label, means in tuning.means.items()]
     terminal.show_table(rows, ("instance", "defaults", "tuned"), f"Means of {check_runs} fresh runs")

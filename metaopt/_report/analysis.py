@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -12,6 +13,7 @@ import numpy as np
 
 from metaopt._memory import Floats
 from metaopt._runner.result import Result
+from metaopt._statistics.ablation import Effect, effects
 from metaopt._statistics.across import Overall, overall
 from metaopt._statistics.comparison import Comparison, compare
 from metaopt._study.design import Design, Instance
@@ -26,12 +28,22 @@ class RunRecord(NamedTuple):
     repetition: int
     seed: int
     objective: float | None
-    #: The problem's metrics and the effort. Empty for a failed run.
+    #: The problem's metrics, a list as its JSON, and the effort. Empty for a failed run.
     numbers: dict[str, float | int | str]
     stop_reason: str
     history: Floats
+    #: For each quantity that the search offers on its own state: rows of evaluations and value.
+    behaviour: dict[str, Floats]
     error: str | None
     command: str | None
+
+
+class Ablation(NamedTuple):
+    algorithm: str
+    component: str
+    #: The label of the algorithm without it.
+    variant: str
+    effect: Effect | None
 
 
 @dataclass(frozen=True)
@@ -39,15 +51,23 @@ class InstanceAnalysis:
     """One instance."""
 
     instance: Instance
+    #: Of the algorithms that are compared; and of the ablated variants, which are in no comparison but their own.
     rows: dict[str, list[RunRecord]]
+    ablated_rows: dict[str, list[RunRecord]]
     objective: Comparison
     metrics: dict[str, Comparison]
+    #: What each algorithm that is compared says it uses here.
+    components: dict[str, list[str]]
+    ablations: list[Ablation]
+
+    def all_rows(self) -> dict[str, list[RunRecord]]:
+        return self.rows | self.ablated_rows
 
     def finished(self, label: str) -> list[RunRecord]:
-        return [row for row in self.rows[label] if row.error is None]
+        return [row for row in self.all_rows()[label] if row.error is None]
 
     def failures(self, label: str) -> list[RunRecord]:
-        return [row for row in self.rows[label] if row.error is not None]
+        return [row for row in self.all_rows()[label] if row.error is not None]
 
 
 @dataclass
@@ -62,7 +82,8 @@ class Analysis:
     environments: Counter[str] = field(default_factory=Counter)
 
     def rows(self) -> Iterable[tuple[Instance, str, RunRecord]]:
-        return ((case.instance, label, row) for case in self.cases for label, rows in case.rows.items() for row in rows)
+        for case in self.cases:
+            yield from ((case.instance, label, row) for label, rows in case.all_rows().items() for row in rows)
 
     def metric_names(self) -> list[str]:
         """The problems' own."""
@@ -72,8 +93,9 @@ class Analysis:
 def analyse(store: Store, design: Design) -> Analysis:
     analysis = Analysis(design, store.incidents())
     for instance in design.instances:
-        rows: dict[str, list[RunRecord]] = {algorithm.label: [] for algorithm in design.algorithms}
-        for algorithm in design.algorithms:
+        rows: dict[str, list[RunRecord]] = {}
+        for algorithm in design.configurations(instance):
+            rows[algorithm.label] = []
             for run in store.runs(design, instance, algorithm):
                 rows[algorithm.label].append(_row(run))
                 analysis.environments[", ".join(map(" ".join, run.versions.items()))] += 1
@@ -88,25 +110,39 @@ def analyse(store: Store, design: Design) -> Analysis:
 def _row(run: StoredRun) -> RunRecord:
     result = run.result
     if result is None:
-        return RunRecord(run.repetition, run.seed, None, {}, "error", np.zeros((0, 3)), run.error, run.command)
+        return RunRecord(run.repetition, run.seed, None, {}, "error", np.zeros((0, 3)), {}, run.error, run.command)
     history = np.array(result.history, float).reshape(-1, 3)
     numbers = _numbers(result)
+    behaviour = {name: np.array(series, float) for name, series in result.behaviour.items() if series}
     return RunRecord(
-        run.repetition, run.seed, result.objective, numbers, result.stop_reason, history, None, run.command
+        run.repetition, run.seed, result.objective, numbers, result.stop_reason, history, behaviour, None, run.command
     )
 
 
 def _numbers(result: Result) -> dict[str, float | int | str]:
-    own = {f"metric {name}" if name in _EFFORT else name: value for name, value in result.metrics.items()}
+    own = {f"metric {name}" if name in _EFFORT else name: _cell(value) for name, value in result.metrics.items()}
     return own | {name: getattr(result, name) for name in _EFFORT}
 
 
-def _case(design: Design, instance: Instance, rows: dict[str, list[RunRecord]]) -> InstanceAnalysis:
+def _cell(value: object) -> float | int | str:
+    return value if isinstance(value, float | int | str) else json.dumps(value, ensure_ascii=False)
+
+
+def _case(design: Design, instance: Instance, every: dict[str, list[RunRecord]]) -> InstanceAnalysis:
     paired = instance.scenario is not None
-    objective = compare(_samples(rows, None), instance.maximise, paired, instance.best_known)
+    rows = {algorithm.label: every[algorithm.label] for algorithm in design.algorithms}
     metrics = {metric.name: compare(_samples(rows, metric.name), metric.maximise, paired) for metric in design.metrics}
+    components = design.components_on(instance)
+    ablated = [(each.algorithm, each.name, each.without.label) for each in components if each.without is not None]
+    found = effects(_samples(every, None), [(whole, rest) for whole, _, rest in ablated], instance.maximise, paired)
     return InstanceAnalysis(
-        instance, rows, objective, {name: found for name, found in metrics.items() if found.summaries}
+        instance=instance,
+        rows=rows,
+        ablated_rows={label: own for label, own in every.items() if label not in rows},
+        objective=compare(_samples(rows, None), instance.maximise, paired, instance.best_known),
+        metrics={name: comparison for name, comparison in metrics.items() if comparison.summaries},
+        components={label: [each.name for each in components if each.algorithm == label] for label in rows},
+        ablations=[Ablation(*names, effect) for names, effect in zip(ablated, found, strict=True)],
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from metaopt._errors import unknown
 from metaopt._report.analysis import Analysis
+from metaopt._report.components import LEARNING, aids
 from metaopt._report.wording import count, listing, number
 from metaopt._statistics.basics import ROUNDING
 
@@ -15,7 +16,7 @@ _SPENT = ("evaluations", "seconds")
 
 
 def caveats(analysis: Analysis) -> list[str]:
-    return [*_gaps(analysis), *_fairness(analysis), *_surprises(analysis)]
+    return [*aids(analysis), *_gaps(analysis), *_fairness(analysis), *_surprises(analysis)]
 
 
 def _gaps(analysis: Analysis) -> Iterator[str]:
@@ -51,7 +52,8 @@ def _fairness(analysis: Analysis) -> Iterator[str]:
         label: None
         for case in analysis.cases
         for label in case.objective.summaries
-        if all(row.numbers["iterations"] == 1 and row.stop_reason in _SPENT for row in case.finished(label))
+        if LEARNING not in case.components[label]  # of those, the verdict itself speaks
+        and all(row.numbers["iterations"] == 1 and row.stop_reason in _SPENT for row in case.finished(label))
     }
     if cut_short:
         yield f"The budget ran out within the first iteration of {listing([*cut_short])}: a larger one may tell more."

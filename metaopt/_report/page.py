@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 from collections.abc import Sequence
 
 import jinja2
@@ -40,4 +41,6 @@ def outline(design: Design) -> str:
     )
     sizes = {"instance": len(design.instances), "algorithm": len(design.algorithms), "run": design.runs}
     shape = " × ".join(wording.count(size, noun) for noun, size in sizes.items())
+    if ablated := design.size - math.prod(sizes.values()):
+        shape += f", and {wording.count(ablated, 'run')} for the ablation"
     return f"{shape}; {', or '.join(budgets)}; seed {design.seed}."

@@ -22,7 +22,8 @@ from metaopt._writing import replacing
 
 _OWN_FILE = re.compile(
     r"(overall|instance-\d+)(-metric-\d+)?"
-    r"-(summary|ranks|tests|pairs|boxes|convergence|run-times|critical-difference)\.(csv|md|tex|svg|pdf)"
+    r"-(summary|ranks|tests|pairs|ablation|boxes|convergence|run-times|behaviour|critical-difference)"
+    r"\.(csv|md|tex|svg|pdf)"
 )
 
 
@@ -36,6 +37,8 @@ class Report:
     caveats: list[str]
     #: For each instance and metric, and for all instances together: a title, a ranked table and a verdict.
     rankings: list[tuple[str, Table, str]]
+    #: Likewise for each instance of an ablation: what each component is worth there.
+    ablations: list[tuple[str, Table, str]]
 
 
 def write_report(folder: str | os.PathLike[str]) -> Report:
@@ -50,8 +53,13 @@ def write_report(folder: str | os.PathLike[str]) -> Report:
     files["runs.csv"] = export.as_csv(*results.runs(analysis))
     files["report.html"] = as_page(analysis, verdict, notes, content)
     _save(folder, files)
-    rankings = [(s.title + f": {s.metric}" * (s.metric is not None), s.ranked, s.verdict) for s in content]
-    return Report(folder / "report.html", outline(design), verdict, notes, rankings)
+    rankings = [_digest(section) for section in content if not section.is_ablation]
+    ablations = [_digest(section) for section in content if section.is_ablation]
+    return Report(folder / "report.html", outline(design), verdict, notes, rankings, ablations)
+
+
+def _digest(section: Section) -> tuple[str, Table, str]:
+    return section.title + f": {section.subtitle}" * (section.subtitle is not None), section.ranked, section.verdict
 
 
 def _files(content: list[Section]) -> Iterator[tuple[str, str | bytes]]:

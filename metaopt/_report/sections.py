@@ -7,14 +7,18 @@ from dataclasses import dataclass
 
 from metaopt._report import verdict
 from metaopt._report.analysis import Analysis, InstanceAnalysis
+from metaopt._report.components import on_ablation, unlearnt
+from metaopt._report.figures.ablation import forest_plot
+from metaopt._report.figures.behaviour import behaviour
 from metaopt._report.figures.box_plot import box_plot
 from metaopt._report.figures.convergence import convergence, run_times
 from metaopt._report.figures.critical_difference import critical_difference
 from metaopt._report.figures.drawing import RenderedFigure
 from metaopt._report.tables import results
+from metaopt._report.tables.ablation import ablation_table
 from metaopt._report.tables.table import Table
 from metaopt._statistics.across import Overall
-from metaopt._statistics.comparison import Comparison
+from metaopt._study.design import Design
 
 ACROSS = "All instances"
 
@@ -23,27 +27,31 @@ ACROSS = "All instances"
 class Section:
     name: str
     title: str
-    #: None for the objective.
-    metric: str | None
+    #: A metric, or the ablation. None for the comparison by the objective.
+    subtitle: str | None
     verdict: str
     ranked: Table
     pictures: list[RenderedFigure]
     details: list[Table]
+    is_ablation: bool = False
 
     def tables(self) -> list[Table]:
         return [table for table in (self.ranked, *self.details) if table.rows]
 
 
 def sections(analysis: Analysis) -> Iterator[Section]:
-    suffixes = {metric.name: f"-metric-{number}" for number, metric in enumerate(analysis.design.metrics, 1)}
+    design = analysis.design
+    suffixes = {metric.name: f"-metric-{number}" for number, metric in enumerate(design.metrics, 1)}
     if analysis.overall is not None:
         yield _across("overall", analysis, analysis.overall, None)
     for metric, overall in analysis.overall_metrics.items():
         yield _across(f"overall{suffixes[metric]}", analysis, overall, metric)
     for number, case in enumerate(analysis.cases, 1):
-        yield _instance(f"instance-{number}", case, case.objective, None, alone=analysis.overall is None)
-        for metric, comparison in case.metrics.items():
-            yield _instance(f"instance-{number}{suffixes[metric]}", case, comparison, metric, alone=False)
+        yield _instance(f"instance-{number}", design, case, None, alone=analysis.overall is None)
+        if case.ablations:
+            yield _ablation(f"instance-{number}-ablation", case)
+        for metric in case.metrics:
+            yield _instance(f"instance-{number}{suffixes[metric]}", design, case, metric, alone=False)
 
 
 def _across(name: str, analysis: Analysis, overall: Overall, metric: str | None) -> Section:
@@ -65,7 +73,8 @@ def _across(name: str, analysis: Analysis, overall: Overall, metric: str | None)
     )
 
 
-def _instance(name: str, case: InstanceAnalysis, comparison: Comparison, metric: str | None, alone: bool) -> Section:
+def _instance(name: str, design: Design, case: InstanceAnalysis, metric: str | None, alone: bool) -> Section:
+    comparison = case.objective if metric is None else case.metrics[metric]
     measure = metric or case.instance.objective_name
     subject = f"{case.instance.label}, {measure}"
     pictures: list[RenderedFigure | None] = []
@@ -74,6 +83,7 @@ def _instance(name: str, case: InstanceAnalysis, comparison: Comparison, metric:
         pictures.append(box_plot(f"{name}-boxes", measure, comparison, list(case.rows), known))
     if metric is None:
         pictures += [convergence(f"{name}-convergence", case), run_times(f"{name}-run-times", case)]
+        pictures.append(behaviour(f"{name}-behaviour", case))
     if alone and comparison.ranking is not None:
         test = "Wilcoxon" if comparison.paired else "Mann-Whitney"
         file = f"{name}-critical-difference"
@@ -82,7 +92,7 @@ def _instance(name: str, case: InstanceAnalysis, comparison: Comparison, metric:
         name,
         case.instance.label,
         metric,
-        verdict.on_case(case, comparison),
+        verdict.on_case(case, comparison) + unlearnt(design, [case]) * (metric is None),
         results.summary(f"{name}-summary", subject, case, comparison),
         [picture for picture in pictures if picture is not None],
         [
@@ -90,3 +100,10 @@ def _instance(name: str, case: InstanceAnalysis, comparison: Comparison, metric:
             results.pairs(f"{name}-pairs", subject, comparison),
         ],
     )
+
+
+def _ablation(name: str, case: InstanceAnalysis) -> Section:
+    table = ablation_table(name, f"{case.instance.label}, {case.instance.objective_name}", case)
+    pictures = [picture] if (picture := forest_plot(name, case)) else []
+    subtitle = "what each component is worth"
+    return Section(name, case.instance.label, subtitle, on_ablation(case), table, pictures, [], is_ablation=True)

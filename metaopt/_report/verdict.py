@@ -6,12 +6,17 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 
 from metaopt._report.analysis import Analysis, InstanceAnalysis
-from metaopt._report.wording import count, listing, number, p_clause
+from metaopt._report.components import unlearnt
+from metaopt._report.wording import count, listing, number, p_clause, share
 from metaopt._statistics.across import Overall
 from metaopt._statistics.comparison import Comparison, Pair
 
 
 def on_study(analysis: Analysis) -> str:
+    return _on_winners(analysis) + unlearnt(analysis.design, analysis.cases)
+
+
+def _on_winners(analysis: Analysis) -> str:
     cases = analysis.cases
     if len(cases) == 1:
         return on_case(cases[0], cases[0].objective)
@@ -123,10 +128,10 @@ def _disagreement(comparison: Comparison, pair: Pair) -> str:
 def _margin(comparison: Comparison, leader: str, other: str) -> str:
     pair = comparison.pairs[frozenset((leader, other))]
     lead, theirs = pair.contrast.lead, comparison.summaries[other].mean
-    # A share of a value near zero, or across it, would mislead.
-    share = f" ({number(100 * lead / abs(theirs), 3)}%)" if theirs * comparison.summaries[leader].mean > 0 else ""
+    relative = share(lead, comparison.summaries[leader].mean, theirs)
+    per_cent = "" if relative is None else f" ({number(relative, 3)}%)"
     details = [p_clause(pair.rank_p), f"A = {pair.contrast.effect:.2f}"]
     if pair.contrast.interval is not None:
         details.insert(0, "95% interval {} to {}".format(*(number(end, 3) for end in pair.contrast.interval)))
     direction = "higher" if comparison.maximise else "lower"
-    return f"{number(lead, 3)}{share} {direction} than '{other}' ({', '.join(details)})"
+    return f"{number(lead, 3)}{per_cent} {direction} than '{other}' ({', '.join(details)})"

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 _LISTED = 4
+#: Where each name matters.
+_LISTED_WHOLE = 12
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -40,14 +42,19 @@ def p_clause(p: float) -> str:
     return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
 
 
+def share(lead: float, ours: float, theirs: float) -> float | None:
+    """A lead in per cent of their value. None near zero, or across it, where a share would mislead."""
+    return 100 * lead / abs(theirs) if ours * theirs > 0 else None
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 
 
-def listing(names: Sequence[str], word: str = "and") -> str:
+def listing(names: Sequence[str], word: str = "and", *, whole: bool = False) -> str:
     """Each in quotes, as a label may be several words, or a word such as `as`."""
     names = [f"'{name}'" for name in names]
-    if len(names) > _LISTED:
+    if len(names) > (_LISTED_WHOLE if whole else _LISTED):
         return f"{', '.join(names[: _LISTED - 1])} {word} {len(names) - _LISTED + 1} others"
     return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
 

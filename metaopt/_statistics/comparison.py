@@ -10,7 +10,7 @@ import numpy as np
 
 from metaopt._memory import Floats
 from metaopt._statistics import groups, pairs
-from metaopt._statistics.basics import ALPHA, Finding, holm, merge_close
+from metaopt._statistics.basics import ALPHA, Finding, Interval, holm, merge_close
 from metaopt._statistics.ranks import Ranking, kruskal_wallis, rank
 from metaopt._statistics.summary import Summary, summarise
 from metaopt._statistics.variance import anova
@@ -29,6 +29,13 @@ class Pair:
     rank_p: float
     t_p: float | None
     tukey_p: float | None
+
+    def lead_of(self, label: str) -> tuple[float, Interval | None]:
+        """How much better this one's mean is than the other's, with the interval."""
+        lead, interval = self.contrast.lead, self.contrast.interval
+        if label == self.first:
+            return lead, interval
+        return -lead + 0.0, None if interval is None else (-interval[1], -interval[0])
 
     @property
     def favoured(self) -> str | None:

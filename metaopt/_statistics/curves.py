@@ -12,10 +12,11 @@ from metaopt._memory import Floats
 from metaopt._statistics.basics import ROUNDING
 
 EVALUATIONS, SECONDS, OBJECTIVE = range(3)
+_STATE_MOMENTS = 200
 
 
 class Band(NamedTuple):
-    """The quartiles of the best so far, from when enough runs have a solution for all three to exist."""
+    """The quartiles over the runs, at the moments when all three exist."""
 
     moments: Floats
     lower: Floats
@@ -24,7 +25,7 @@ class Band(NamedTuple):
 
 
 def band(histories: Sequence[Floats], clock: int, moments: Floats, maximise: bool) -> Band:
-    """A run that has ended keeps its last value, and one that has no solution yet counts as the worst."""
+    """Of the best so far. An ended run keeps its last value, and one with no solution yet counts as the worst."""
     nothing = -math.inf if maximise else math.inf
     best = [
         np.append(nothing, history[:, OBJECTIVE])[np.searchsorted(history[:, clock], moments, "right")]
@@ -34,6 +35,21 @@ def band(histories: Sequence[Floats], clock: int, moments: Floats, maximise: boo
         quartiles = np.percentile(best, [25, 50, 75], axis=0)
     known = np.isfinite(quartiles).all(axis=0)
     return Band(moments[known], *quartiles[:, known])
+
+
+def state_band(series: Sequence[Floats], ends: Sequence[float]) -> Band:
+    """Of a search's state, for which each run has rows of evaluations and value.
+
+    A run counts from its first row until it ends. The band ends where over half of the runs have.
+    """
+    starts = [own[0, 0] for own in series]
+    moments = np.union1d(np.linspace(min(starts), max(ends), _STATE_MOMENTS), np.median([starts, ends], axis=1))
+    moments = np.union1d(moments, starts[:_STATE_MOMENTS])
+    values = np.array([np.append(np.nan, own[:, 1])[np.searchsorted(own[:, 0], moments, "right")] for own in series])
+    values[moments > np.array(ends)[:, None]] = np.nan
+    counted = np.isfinite(values).sum(axis=0)
+    known = 2 * counted >= counted.max()
+    return Band(moments[known], *np.nanpercentile(values[:, known], [25, 50, 75], axis=0))
 
 
 def time_to_reach(history: Floats, clock: int, target: float, maximise: bool) -> float:

@@ -13,7 +13,6 @@ from typing import Any
 import pydantic
 
 from metaopt._core.budget import Budget
-from metaopt._runner.online import DECISION_BUDGET
 from metaopt._study.study import Metric
 
 #: In evaluations, so that a study with no budget of its own is fair and can be repeated exactly.
@@ -45,6 +44,12 @@ class Part(_Data):
     #: The options that select it in `metaopt run`. None if it exists only in a script.
     options: list[str] | None
 
+    def identity(self) -> list[object]:
+        raise NotImplementedError
+
+    def is_same(self, other: Part) -> bool:
+        return self.hash == other.hash and self.identity() == other.identity()
+
 
 class Instance(Part):
     #: A built-in instance, or a file's name without its folder.
@@ -60,11 +65,24 @@ class Instance(Part):
 
 
 class Configuration(Part):
+    """An algorithm with its parameters."""
+
     #: What an online search carries over. None for one that is not online.
     memory: str | None
 
     def identity(self) -> list[object]:
         return [self.name, self.parameters, self.memory]
+
+
+class Component(_Data):
+    """Something that an algorithm says it uses on an instance, such as local search."""
+
+    #: The labels.
+    instance: str
+    algorithm: str
+    name: str
+    #: The algorithm with this switched off. Only an ablation has it.
+    without: Configuration | None = None
 
 
 class Design(_Data):
@@ -74,13 +92,30 @@ class Design(_Data):
     seed: int
     budget: Budget
     metrics: list[Metric]
+    ablation: bool = False
+    components: list[Component] = pydantic.Field(default_factory=list)
+    #: For a budget that sets no limit: of a run, and of an online decision. They enter the runs' keys, so a design
+    #: keeps its own. Those that format version 1 implied stand here, and must never change.
+    default_budgets: tuple[Budget, Budget] = (Budget(evaluations=5000), Budget(evaluations=300))
 
     @property
     def size(self) -> int:
-        return len(self.instances) * len(self.algorithms) * self.runs
+        return sum(1 for _ in self.cells()) * self.runs
+
+    def components_on(self, instance: Instance) -> list[Component]:
+        return [component for component in self.components if component.instance == instance.label]
+
+    def configurations(self, instance: Instance) -> list[Configuration]:
+        """All that run on the instance: the algorithms that are compared, and then their ablated variants."""
+        ablated = [component.without for component in self.components_on(instance) if component.without]
+        return list({each.label: each for each in (*self.algorithms, *ablated)}.values())
+
+    def cells(self) -> Iterator[tuple[Instance, Configuration]]:
+        return ((instance, each) for instance in self.instances for each in self.configurations(instance))
 
     def budget_of(self, algorithm: Configuration) -> Budget:
-        return self.budget._or_else(DEFAULT_BUDGET if algorithm.memory is None else DECISION_BUDGET)
+        offline, online = self.default_budgets
+        return self.budget._or_else(offline if algorithm.memory is None else online)
 
     def cell(self, instance: Instance, algorithm: Configuration) -> str:
         """The key of one algorithm's runs on one instance. It covers all that their results depend on."""

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import os
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from metaopt._errors import MetaoptWarning
-from metaopt._study.design import Configuration, Design, Instance
+from metaopt._errors import InputError, MetaoptWarning
+from metaopt._study.design import command_line
+from metaopt._study.executors.executor import Executor
 from metaopt._study.executors.factory import open_executor
-from metaopt._study.planning.plan import make_plan
+from metaopt._study.executors.job import Job, JobResult
+from metaopt._study.planning.plan import Plan, make_plan
+from metaopt._study.storage.changes import warn_of_changes
 from metaopt._study.storage.store import Store, writing
+from metaopt._study.storage.upgrade import Upgrade, as_it_was, find_upgrade
 from metaopt._study.study import Study
 
 
@@ -37,53 +42,61 @@ def run_study(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[StudyProgress], None] = lambda progress: None,
+    recompute: bool = False,
 ) -> StudyProgress:
     """Compute those runs of a study, or of a study file, that the store in `folder` lacks.
 
     `workers` is one process for each core by default; with 0 the runs happen in this process. `scheduler`
     is the address of a Dask cluster to use instead. Each run is saved as it ends, a failed one too.
+
+    Runs that an earlier release made are computed again only with `recompute`. Without it, a finished study
+    stays as it was, and any other raises InputError.
     """
     plan = make_plan(study if isinstance(study, Study) else Study.load(study))
     with open_executor(workers, scheduler) as executor:
         plan.check_packing(executor.pack)
-        with writing(Path(folder)) as store:
-
-            def on_incident(message: str) -> None:
-                store.add_incident(message)
-                _warn(message)
-
-            for change in _changes(store.design(), plan.design):
-                _warn(f"{change} since this study last ran; the earlier runs stay in the store, but are left out")
+        with writing(folder) as store:
+            if (upgrade := find_upgrade(store, plan)) is None:
+                warn_of_changes(store.design(), plan.design)
+            elif not recompute:
+                progress(state := _keep(store, plan, upgrade, Path(folder)))
+                return state
             store.begin(plan.design)
-            state = StudyProgress(plan.design.size, _count_finished(store, plan.design))
+            state = StudyProgress(plan.design.size, store.count_finished(plan.design))
             progress(state)
-            for answer in executor.run(plan.jobs(executor.pack, store.finished), on_incident):
-                store.add(answer)
+            for answer in run_jobs(plan.jobs(executor.pack, store.finished), executor, store):
                 failed = answer.error is not None
                 state = dataclasses.replace(state, computed=state.computed + (not failed), failed=state.failed + failed)
                 progress(state)
     return state
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, MetaoptWarning, stacklevel=3)
+def run_jobs(jobs: Iterator[Job], executor: Executor, store: Store) -> Iterator[JobResult]:
+    """Each result, once it is in the store."""
+
+    def on_incident(message: str) -> None:
+        store.add_incident(message)
+        warnings.warn(message, MetaoptWarning, stacklevel=1)
+
+    for answer in executor.run(jobs, on_incident):
+        store.add(answer)
+        yield answer
 
 
-def _count_finished(store: Store, design: Design) -> int:
-    cells = (design.cell(instance, algorithm) for instance in design.instances for algorithm in design.algorithms)
-    return sum(repetition <= design.runs for cell in cells for repetition in store.finished(cell))
-
-
-def _changes(before: Design | None, now: Design) -> Iterator[str]:
-    if before is None:
-        return
-    for name in ("seed", "budget"):
-        if getattr(before, name) != getattr(now, name):
-            yield f"the {name} has changed"
-    earlier: list[Instance | Configuration] = [*before.instances, *before.algorithms]
-    current: list[Instance | Configuration] = [*now.instances, *now.algorithms]
-    for part in current:
-        hashes = {old.hash for old in earlier if old.label == part.label or old.identity() == part.identity()}
-        if hashes and part.hash not in hashes:
-            what = "data or code of instance" if isinstance(part, Instance) else "code or a parameter of algorithm"
-            yield f"the {what} '{part.label}' has changed"
+def _keep(store: Store, plan: Plan, upgrade: Upgrade, folder: Path) -> StudyProgress:
+    """Leave a study that other software made as it was, or say why that cannot serve."""
+    origin = f"{upgrade.runs:,} of this study's {plan.design.size:,} runs were made with {upgrade.old}"
+    took = datetime.timedelta(seconds=round(upgrade.seconds))
+    again = f"To compute them again with {upgrade.new} (they took {took}), add --recompute, or recompute=True"
+    if (design := as_it_was(store, plan)) is None:
+        raise InputError(
+            f"{origin}, and the study is unfinished or has changed. Runs of two releases are never mixed, so nothing "
+            f"was computed. {again}; to keep both, give another folder. For the report as it was, run: "
+            + command_line(["metaopt", "study", "report", str(folder)]),
+            folder,
+        )
+    if design != store.design():
+        store.begin(design)
+    kept = "They are kept as they were, so they show no new defaults and no later edits to your code"
+    warnings.warn(f"{origin}. {kept}. {again}", MetaoptWarning, stacklevel=3)
+    return StudyProgress(design.size, design.size)

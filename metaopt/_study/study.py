@@ -19,9 +19,9 @@ from metaopt._errors import InputError, unknown
 from metaopt._reading import read_text, read_toml
 from metaopt._runner.result import check_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_RUNS = 10
-_KEYS = ("instances", "algorithms", "runs", "seed", "budget", "metrics", "plugins", "format_version")
+_KEYS = ("instances", "algorithms", "runs", "seed", "budget", "metrics", "plugins", "ablation", "format_version")
 
 
 class _Entry(Parameters):
@@ -56,9 +56,10 @@ class Metric(_Entry):
     maximise: bool = False
 
 
-class _Numbers(Parameters):
+class _Options(Parameters):
     runs: int = parameter(DEFAULT_RUNS, "Runs of each algorithm on each instance.", ge=1, le=10_000_000)
     seed: int = parameter(1, "The seed from which every run's own is derived.", ge=0)
+    ablation: bool = parameter(False, "Also run each algorithm without each of its components.")
 
 
 E = TypeVar("E", bound=_Entry)
@@ -68,7 +69,8 @@ class Study:
     """Instances × algorithms × runs, under one budget. The arguments are the keys of a study file.
 
     An instance is a Problem, a problem's name, or a dict like an `[[instances]]` table. An algorithm is
-    an Algorithm, a name, or a dict like an `[[algorithms]]` table.
+    an Algorithm, a name, or a dict like an `[[algorithms]]` table. With `ablation`, each algorithm also runs without
+    each component that it declares, such as its learning, and the report says what each is worth.
     """
 
     #: The file that the study was read from. Its paths are relative to that file.
@@ -84,11 +86,14 @@ class Study:
         budget: Budget | Mapping[str, Any] | None = None,
         metrics: Sequence[str | Mapping[str, Any]] = (),
         plugins: Sequence[str | os.PathLike[str]] = (),
+        ablation: bool = False,
     ) -> None:
         with self._blame("runs"):
-            self.runs = _Numbers(runs=runs).runs
+            self.runs = _Options(runs=runs).runs
         with self._blame("seed"):
-            self.seed = _Numbers(seed=seed).seed
+            self.seed = _Options(seed=seed).seed
+        with self._blame("ablation"):
+            self.ablation = _Options(ablation=ablation).ablation
         with self._blame("budget"):
             self.budget = _budget(budget)
         with self._blame("plugins"):

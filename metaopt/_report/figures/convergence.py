@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from metaopt._report.analysis import InstanceAnalysis, RunRecord
-from metaopt._report.figures.drawing import RenderedFigure, canvas, fitted, pen, render
+from metaopt._report.figures.drawing import MOST_CURVES, RenderedFigure, canvas_with_legend, fitted, pen, render
 from metaopt._report.wording import number
 from metaopt._statistics import curves
 
-_MOST_CURVES = 10
 _MOMENTS = 120
 _CLOCKS = {"evaluations": curves.EVALUATIONS, "seconds": curves.SECONDS}
 #: Where a logarithmic axis can begin.
@@ -87,9 +84,9 @@ def _leading(case: InstanceAnalysis, with_history: bool) -> tuple[Runs, str]:
     """The runs of as many algorithms as a reader can follow, and a sentence if that is not all."""
     runs = {label: case.finished(label) for label in case.objective.summaries}
     runs = {label: rows for label, rows in runs.items() if not with_history or all(len(row.history) for row in rows)}
-    remark = f" Only the best {_MOST_CURVES} of {len(runs)} algorithms are drawn." * (len(runs) > _MOST_CURVES)
+    remark = f" Only the best {MOST_CURVES} of {len(runs)} algorithms are drawn." * (len(runs) > MOST_CURVES)
     remark += " Online runs have no such curve." * (len(runs) < len(case.objective.summaries))
-    return dict(list(runs.items())[:_MOST_CURVES]), remark
+    return dict(list(runs.items())[:MOST_CURVES]), remark
 
 
 def _end(runs: Runs, unit: str) -> float:
@@ -97,19 +94,12 @@ def _end(runs: Runs, unit: str) -> float:
 
 
 def _panels(case: InstanceAnalysis, runs: Runs, quantity: str) -> tuple[Figure, dict[str, Axes]]:
-    texts = [fitted(label) for label in runs]
-    widest = max(len(line) for text in texts for line in text.split("\n"))
-    columns = max(1, min(len(texts), 110 // (widest + 8)))
-    figure = canvas(3.3 + 0.19 * math.ceil(len(texts) / columns) * max(text.count("\n") + 1 for text in texts))
+    figure = canvas_with_legend(3.3, list(case.rows), list(runs))
     both: Sequence[Axes] = list(figure.subplots(1, 2, sharey=True))
     for unit, axes in zip(_CLOCKS, both, strict=True):
         axes.set(xscale="log", xlabel=unit)
         axes.grid()
     both[0].set_ylabel(quantity)
-    handles = [Line2D([], [], **pen(list(case.rows), label)) for label in runs]
-    legend = figure.legend(handles, ["-"] * len(texts), loc="outside lower center", ncols=columns)
-    for entry, text in zip(legend.get_texts(), texts, strict=True):
-        entry.set_text(text)  # afterwards, as Matplotlib drops a label that begins with an underscore
     return figure, dict(zip(_CLOCKS, both, strict=True))
 
 

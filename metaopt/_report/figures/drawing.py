@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -13,9 +14,12 @@ from typing import Any, Literal
 import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from metaopt._report.wording import printable
 
+#: As many as a reader can follow.
+MOST_CURVES = 10
 _WIDTH = 10.0
 #: Okabe and Ito's, which colour-blind readers can tell apart, less the yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -54,6 +58,19 @@ def style() -> Iterator[None]:
 
 def canvas(height: float) -> Figure:
     return Figure(figsize=(_WIDTH, height), layout="constrained")
+
+
+def canvas_with_legend(height: float, everyone: Sequence[str], labels: Sequence[str]) -> Figure:
+    """One with these algorithms' pens shown below the given height."""
+    texts = [fitted(label) for label in labels]
+    widest = max(len(line) for text in texts for line in text.split("\n"))
+    columns = max(1, min(len(texts), 110 // (widest + 8)))
+    figure = canvas(height + 0.19 * math.ceil(len(texts) / columns) * max(text.count("\n") + 1 for text in texts))
+    handles = [Line2D([], [], **pen(everyone, label)) for label in labels]
+    legend = figure.legend(handles, ["-"] * len(texts), loc="outside lower center", ncols=columns)
+    for entry, text in zip(legend.get_texts(), texts, strict=True):
+        entry.set_text(text)  # afterwards, as Matplotlib drops a label that begins with an underscore
+    return figure
 
 
 def render(name: str, caption: str, figure: Figure, cut: Literal["tight"] | None = None) -> RenderedFigure:

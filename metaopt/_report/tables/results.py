@@ -6,7 +6,8 @@ import statistics
 from collections.abc import Sequence
 
 from metaopt._report.analysis import Analysis, InstanceAnalysis
-from metaopt._report.tables.table import Cell, Column, Kind, Table
+from metaopt._report.components import LEARNING
+from metaopt._report.tables.table import Cell, Column, Table, columns_of
 from metaopt._report.verdict import winner_of
 from metaopt._statistics.across import Match, Overall
 from metaopt._statistics.basics import Finding
@@ -15,19 +16,16 @@ from metaopt._statistics.groups import letters
 from metaopt._statistics.pairs import magnitude
 
 
-def _columns(*groups: tuple[Kind, str]) -> list[Column]:
-    return [Column(title, kind) for kind, titles in groups for title in titles.split(", ")]
-
-
 def summary(name: str, subject: str, case: InstanceAnalysis, comparison: Comparison) -> Table:
-    columns = _columns(
+    columns = columns_of(
         ("count", "rank"),
         ("text", "algorithm"),
         ("count", "runs, failed"),
         ("value", "mean, 95% low, 95% high, sd, median, IQR, best, worst"),
         ("fixed", "gap %"),
         ("text", "group, Tukey group"),
-        ("number", "evaluations, seconds"),
+        ("number", "evaluations, seconds, iterations"),
+        ("text", "uses"),
     )
     means = [found.mean for found in comparison.summaries.values()]
     groups = letters(list(comparison.summaries), comparison.differ) if comparison.pairs else {}
@@ -35,11 +33,10 @@ def summary(name: str, subject: str, case: InstanceAnalysis, comparison: Compari
     shown = failed if any(failed.values()) else {}
     rows: list[list[Cell]] = []
     for label, found in comparison.summaries.items():
-        effort = [statistics.fmean(float(r.numbers[key]) for r in case.finished(label)) for key, _ in columns[-2:]]
         place: list[Cell] = [means.index(found.mean) + 1, label, found.count, shown.get(label)]
         centre = [found.mean, *(found.interval or (None, None)), found.deviation, found.median, found.quartile_range]
         grouped = [groups.get(label), comparison.tukey_groups.get(label)]
-        rows.append([*place, *centre, found.best, found.worst, found.gap, *grouped, *effort])
+        rows.append([*place, *centre, found.best, found.worst, found.gap, *grouped, *_effort(case, label)])
     for label in case.rows:
         if label not in comparison.summaries:
             rows.append([None, label, 0, shown.get(label), *[None] * (len(columns) - 4)])
@@ -49,9 +46,19 @@ def summary(name: str, subject: str, case: InstanceAnalysis, comparison: Compari
     return Table(name, caption, columns, rows).without_empty_columns()
 
 
+def _effort(case: InstanceAnalysis, label: str) -> list[Cell]:
+    """The means of what its runs took, and what it used. Iterations matter only beside learning."""
+    rows = case.finished(label)
+    evaluations, seconds, iterations = (
+        statistics.fmean(float(row.numbers[key]) for row in rows) for key in ("evaluations", "seconds", "iterations")
+    )
+    any_learns = any(LEARNING in used for used in case.components.values())
+    return [evaluations, seconds, iterations if any_learns else None, ", ".join(case.components[label]) or None]
+
+
 def pairs(name: str, subject: str, comparison: Comparison) -> Table:
     rank_test, t_test = ("Wilcoxon", "paired t") if comparison.paired else ("Mann-Whitney", "Welch")
-    columns = _columns(
+    columns = columns_of(
         ("text", "first, second"),
         ("value", "lead, 95% low, 95% high"),
         ("p", f"{rank_test} p, {t_test} p, Tukey p"),
@@ -74,7 +81,7 @@ def pairs(name: str, subject: str, comparison: Comparison) -> Table:
 
 
 def findings(name: str, subject: str, found: Sequence[Finding]) -> Table:
-    columns = _columns(("text", "test"), ("fixed", "statistic"), ("p", "p"))
+    columns = columns_of(("text", "test"), ("fixed", "statistic"), ("p", "p"))
     caption = (
         f"{subject}: do the algorithms differ at all? These tests decide nothing. For three or more algorithms "
         "the rank test's p is a χ² approximation, which is rough where most values are tied."
@@ -85,7 +92,7 @@ def findings(name: str, subject: str, found: Sequence[Finding]) -> Table:
 def mean_ranks(
     name: str, subject: str, overall: Overall, results: Sequence[tuple[InstanceAnalysis, Comparison]]
 ) -> Table:
-    columns = _columns(("count", "rank"), ("text", "algorithm"), ("fixed", "mean rank"), ("count", "wins"))
+    columns = columns_of(("count", "rank"), ("text", "algorithm"), ("fixed", "mean rank"), ("count", "wins"))
     ranks = overall.ranking.mean_ranks
     winners, places = [winner_of(*result) for result in results], list(ranks.values())
     gaps = [c.summaries for _, c in results if len(c.summaries) == len(ranks)]
@@ -102,7 +109,7 @@ def mean_ranks(
 
 
 def matches(name: str, subject: str, overall: Overall) -> Table:
-    columns = _columns(
+    columns = columns_of(
         ("text", "first, second"),
         ("count", "ahead, level, behind"),
         ("fixed", "median lead %"),

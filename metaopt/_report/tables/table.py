@@ -19,6 +19,11 @@ class Column(NamedTuple):
     kind: Kind
 
 
+def columns_of(*groups: tuple[Kind, str]) -> list[Column]:
+    """From kinds, each with its titles between commas."""
+    return [Column(title, kind) for kind, titles in groups for title in titles.split(", ")]
+
+
 @dataclass(frozen=True)
 class Table:
     #: Its files' name. It never comes from a user's text.

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import functools
 import json
-import platform
 import traceback
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any, NamedTuple, cast
 
 from metaopt._core.budget import Budget
@@ -16,7 +14,7 @@ from metaopt._runner.online import Memory, solve_online
 from metaopt._runner.result import Result
 from metaopt._runner.solve import solve
 from metaopt._study.executors.payload import Payload
-from metaopt._study.provenance.origins import plugin_packages
+from metaopt._study.provenance.versions import installed_versions
 
 
 class RunKey(NamedTuple):
@@ -36,7 +34,7 @@ class Job:
     memory: str | None
 
     def failed(self, error: str) -> JobResult:
-        return JobResult(self.key, self.seed, None, None, error, _versions())
+        return JobResult(self.key, self.seed, None, None, error, json.dumps(installed_versions()))
 
 
 class JobResult(NamedTuple):
@@ -56,7 +54,7 @@ def perform(job: Job) -> JobResult:
     try:
         result = _solve(job)
         text = result.to_json()
-        return JobResult(job.key, job.seed, result.objective, text, None, _versions())
+        return JobResult(job.key, job.seed, result.objective, text, None, json.dumps(installed_versions()))
     except (Exception, SystemExit) as error:
         return job.failed(_explain(error))
 
@@ -79,10 +77,3 @@ def _explain(error: BaseException) -> str:
         return str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
-
-
-@functools.cache
-def _versions() -> str:
-    packages = sorted({"metaopt", "numba", "numpy", "scipy", *plugin_packages().values()})
-    system = {"python": platform.python_version(), "system": f"{platform.system()} {platform.machine()}"}
-    return json.dumps({name: version(name) for name in packages} | system)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from metaopt._core.algorithm import Algorithm
 from metaopt._errors import InputError, unknown
@@ -42,7 +43,7 @@ def load_algorithms(entry: AlgorithmEntry, mark_online: bool) -> Iterator[Loaded
             else:
                 name = f"{cls.name} online" if memory and mark_online else cls.name
                 label = grid.label(name, shown | ({"memory": memory} if entry.memory else {}))
-            yield describe(algorithm, label, memory)
+            yield _describe(algorithm, label, memory)
 
 
 def _memories(entry: AlgorithmEntry) -> list[str] | list[None]:
@@ -57,7 +58,7 @@ def _memories(entry: AlgorithmEntry) -> list[str] | list[None]:
     return memories
 
 
-def describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedAlgorithm:
+def _describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedAlgorithm:
     parameters, fingerprint = grid.chosen(algorithm), Fingerprint(algorithm)
     options = select("--algo", type(algorithm))
     online = [] if memory is None else ["--online", "--memory", memory]
@@ -70,3 +71,10 @@ def describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedAlgo
         memory=memory,
     )
     return LoadedAlgorithm(described, algorithm, fingerprint)
+
+
+def vary(loaded: LoadedAlgorithm, parameters: dict[str, Any], label: str) -> LoadedAlgorithm:
+    """The algorithm as if the study had given it these parameters too."""
+    algorithm = loaded.algorithm
+    given = {name: getattr(algorithm, name) for name in algorithm.model_fields_set}
+    return _describe(type(algorithm)(**given | parameters), label, loaded.described.memory)

@@ -10,10 +10,11 @@ from metaopt._core.algorithm import prepare
 from metaopt._core.budget import Budget
 from metaopt._errors import InputError
 from metaopt._plugins.registry import load_plugin
-from metaopt._runner.online import Controller
-from metaopt._study.design import Design
+from metaopt._runner.online import DECISION_BUDGET, Controller
+from metaopt._study.design import DEFAULT_BUDGET, Component, Design
 from metaopt._study.executors.job import Job, RunKey
 from metaopt._study.planning import grid
+from metaopt._study.planning.ablation import ablate, components_of
 from metaopt._study.planning.algorithms import LoadedAlgorithm, load_algorithms
 from metaopt._study.planning.instances import LoadedInstance, load_instances
 from metaopt._study.provenance.fingerprint import Fingerprint
@@ -29,24 +30,34 @@ class Plan:
     design: Design
     instances: list[LoadedInstance]
     algorithms: list[LoadedAlgorithm]
+    #: For each instance's label, the variants that an ablation adds there.
+    ablated: dict[str, list[LoadedAlgorithm]] = dataclasses.field(default_factory=dict)
+
+    def packages(self) -> set[str]:
+        """The installed plugins that the runs use."""
+        prints = [each.fingerprint for each in self.instances] + [each.fingerprint for each in self.algorithms]
+        return {package for fingerprint in prints for package in fingerprint.packages}
 
     def check_packing(self, pack: Packer) -> None:
         for instance in self.instances:
             pack(instance.problem, instance.fingerprint)
-        for configuration in self.algorithms:
-            pack(configuration.algorithm, configuration.fingerprint)
+        for each in self.algorithms:
+            pack(each.algorithm, each.fingerprint)
 
-    def jobs(self, pack: Packer, done: Callable[[str], Container[int]] = lambda cell: ()) -> Iterator[Job]:
+    def jobs(self, pack: Packer, done: Callable[[str], Container[int]]) -> Iterator[Job]:
         """The runs that are not done. Algorithms take turns, so that they share the machine's moods evenly."""
         design = self.design
-        algorithms = [pack(configuration.algorithm, configuration.fingerprint) for configuration in self.algorithms]
+        packed = {each.described.label: pack(each.algorithm, each.fingerprint) for each in self.algorithms}
         for loaded, instance in zip(self.instances, design.instances, strict=True):
-            cells = [design.cell(instance, configuration) for configuration in design.algorithms]
+            variants = self.ablated.get(instance.label, [])
+            algorithms = packed | {each.described.label: pack(each.algorithm, each.fingerprint) for each in variants}
+            configurations = design.configurations(instance)
+            cells = [design.cell(instance, configuration) for configuration in configurations]
             finished = [done(cell) for cell in cells]
             problem, drawn = None, None
             for repetition in range(1, design.runs + 1):
                 scenario = design.scenario_settings(instance, repetition)
-                for index, configuration in enumerate(design.algorithms):
+                for index, configuration in enumerate(configurations):
                     if repetition in finished[index]:
                         continue
                     if scenario != drawn:
@@ -55,7 +66,7 @@ class Plan:
                         key=RunKey(cells[index], repetition),
                         title=f"run {repetition} of '{configuration.label}' on '{instance.label}'",
                         problem=problem,
-                        algorithm=algorithms[index],
+                        algorithm=algorithms[configuration.label],
                         budget=design.budget_of(configuration),
                         seed=design.run_seed(instance, configuration, repetition),
                         memory=configuration.memory,
@@ -75,34 +86,60 @@ def make_plan(study: Study) -> Plan:
     mixed = len({entry.online for entry in study.algorithms}) > 1
     for index, listed in enumerate(study.algorithms):
         with study._blame("algorithms", index):
-            for configuration in load_algorithms(listed, mark_online=mixed):
-                check_fit(configuration, instances, study.budget)
-                _add(algorithms, configuration)
+            for loaded in load_algorithms(listed, mark_online=mixed):
+                check_fit(loaded, instances, study.budget)
+                _add(algorithms, loaded)
     instances, algorithms = _told_apart(instances), _told_apart(algorithms)
+    components: list[Component] = []
+    ablated: dict[str, list[LoadedAlgorithm]] = {}
+    with study._blame("ablation"):
+        for instance in instances:
+            components += _components(study, instance, algorithms, ablated.setdefault(instance.described.label, []))
     design = Design(
         instances=[instance.described for instance in instances],
-        algorithms=[configuration.described for configuration in algorithms],
+        algorithms=[loaded.described for loaded in algorithms],
         runs=study.runs,
         seed=study.seed,
         budget=study.budget,
         metrics=study.metrics,
+        ablation=study.ablation,
+        components=components,
+        default_budgets=(DEFAULT_BUDGET, DECISION_BUDGET),
     )
-    return Plan(design, instances, algorithms)
+    return Plan(design, instances, algorithms, ablated)
 
 
-def check_fit(configuration: LoadedAlgorithm, instances: list[LoadedInstance], budget: Budget) -> None:
+def _components(
+    study: Study, instance: LoadedInstance, algorithms: list[LoadedAlgorithm], variants: list[LoadedAlgorithm]
+) -> Iterator[Component]:
+    """Those of every algorithm on one instance. The variants that an ablation needs are added to `variants`."""
+    for loaded in algorithms:
+        for name, switch in components_of(loaded, instance).items():
+            without = None
+            if study.ablation:
+                variant = ablate(loaded, name, switch, known := [*algorithms, *variants])
+                if not any(variant is other for other in known):
+                    check_fit(variant, [instance], study.budget)
+                    variants.append(variant)
+                without = variant.described
+            yield Component(
+                instance=instance.described.label, algorithm=loaded.described.label, name=name, without=without
+            )
+
+
+def check_fit(loaded: LoadedAlgorithm, instances: list[LoadedInstance], budget: Budget) -> None:
     for instance in instances:
         try:
-            prepare(configuration.algorithm, instance.problem)
-            if configuration.described.memory is not None:
-                Controller(instance.problem, configuration.algorithm, budget)
+            prepare(loaded.algorithm, instance.problem)
+            if loaded.described.memory is not None:
+                Controller(instance.problem, loaded.algorithm, budget)
         except InputError as error:
-            raise InputError(f"'{configuration.described.label}' on '{instance.described.label}': {error}") from None
+            raise InputError(f"'{loaded.described.label}' on '{instance.described.label}': {error}") from None
 
 
 def _add(parts: list[Loaded], new: Loaded) -> None:
     for part in parts:
-        if part.described.hash == new.described.hash and part.described.identity() == new.described.identity():
+        if part.described.is_same(new.described):
             first, second = part.described.label, new.described.label
             raise InputError(f"'{second}' is listed twice" + (f": it is the same as '{first}'" * (first != second)))
     parts.append(new)

@@ -1,4 +1,4 @@
-"""The SQLite file that keeps a study's runs.
+"""A study's designs and runs, as they are kept.
 
 A run is filed under a key that covers all that it depends on, and none is ever deleted. So a changed
 instance, plugin or budget cannot be mixed with older runs, and changing it back finds them again.
@@ -14,35 +14,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
-import pydantic
-
-from metaopt._errors import InputError, MetaoptError
-from metaopt._runner.result import Result, check_version
+from metaopt._errors import InputError
+from metaopt._runner.result import Result
 from metaopt._study.design import Configuration, Design, Instance
 from metaopt._study.executors.job import JobResult
+from metaopt._study.storage.database import FILE_NAME, FORMAT_VERSION, open_in_memory, open_to_read, open_to_write
 
-FORMAT_VERSION = 1
-FILE_NAME = "study.sqlite"
-_APPLICATION_ID = int.from_bytes(b"MOpt")
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE designs (id INTEGER PRIMARY KEY, started TEXT NOT NULL, design TEXT NOT NULL);
-CREATE TABLE cells (
-    cell TEXT PRIMARY KEY, instance TEXT NOT NULL, instance_hash TEXT NOT NULL,
-    algorithm TEXT NOT NULL, algorithm_hash TEXT NOT NULL
-);
-CREATE TABLE environments (id INTEGER PRIMARY KEY, versions TEXT NOT NULL UNIQUE);
-CREATE TABLE runs (
-    cell TEXT NOT NULL REFERENCES cells, repetition INTEGER NOT NULL, seed INTEGER NOT NULL,
-    environment INTEGER NOT NULL REFERENCES environments, objective REAL, error TEXT, result TEXT,
-    PRIMARY KEY (cell, repetition)
-);
-CREATE TABLE incidents (time TEXT NOT NULL, message TEXT NOT NULL);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
+#: Runs that are fetched at once. A query ends before its runs are handed out, as it would hold the writer up.
+_PAGE = 100
 
 
 @dataclass(frozen=True)
@@ -69,20 +50,34 @@ class Store:
 
     def design(self) -> Design | None:
         """The study as it was last run."""
-        row = self._database.execute("SELECT design FROM designs ORDER BY id DESC LIMIT 1").fetchone()
-        return row and Design.model_validate_json(row[0])
+        rows = self._query("SELECT design FROM designs ORDER BY id DESC LIMIT 1")
+        return Design.model_validate_json(rows[0][0]) if rows else None
 
-    def begin(self, design: Design) -> None:
-        pairs = ((instance, algorithm) for instance in design.instances for algorithm in design.algorithms)
-        cells = ((design.cell(i, a), i.label, i.hash, a.label, a.hash) for i, a in pairs)
+    def designs(self) -> list[Design]:
+        """Every study that was run here, the latest first."""
+        rows = self._query("SELECT design FROM designs GROUP BY design ORDER BY max(id) DESC")
+        return [Design.model_validate_json(text) for (text,) in rows]
+
+    def begin(self, design: Design, *, amend: bool = False) -> None:
+        """Make this the study that is reported. With `amend` it takes the place of the last one, which it extends."""
+        cells = ((design.cell(i, a), i.label, i.hash, a.label, a.hash) for i, a in design.cells())
         with self._database:
+            if amend:
+                self._database.execute("DELETE FROM designs WHERE id = (SELECT max(id) FROM designs)")
             self._database.execute("INSERT INTO designs VALUES (NULL, ?, ?)", (_now(), design.model_dump_json()))
             self._database.executemany("INSERT OR REPLACE INTO cells VALUES (?, ?, ?, ?, ?)", cells)
+            self._database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
-    def finished(self, cell: str) -> set[int]:
-        """The repetitions that have a result. A failed run is not among them, so it is tried again."""
-        rows = self._database.execute("SELECT repetition FROM runs WHERE cell = ? AND error IS NULL", (cell,))
-        return {repetition for (repetition,) in rows}
+    def finished(self, cell: str) -> dict[int, float]:
+        """The objective of each repetition that has one. A failed run is not among them, so it is tried again."""
+        return dict(self._query("SELECT repetition, objective FROM runs WHERE cell = ? AND error IS NULL", cell))
+
+    def count_finished(self, design: Design) -> int:
+        cells = (design.cell(instance, algorithm) for instance, algorithm in design.cells())
+        return sum(repetition <= design.runs for cell in cells for repetition in self.finished(cell))
+
+    def environments(self) -> list[dict[str, str]]:
+        return [json.loads(versions) for (versions,) in self._query("SELECT versions FROM environments")]
 
     def add(self, answer: JobResult) -> None:
         error = answer.error and answer.error.encode(errors="backslashreplace").decode()
@@ -98,20 +93,24 @@ class Store:
             self._database.execute("INSERT INTO incidents VALUES (?, ?)", (_now(), message))
 
     def incidents(self) -> list[str]:
-        return [f"{time}: {message}" for time, message in self._database.execute("SELECT * FROM incidents")]
+        return [f"{time}: {message}" for time, message in self._query("SELECT * FROM incidents")]
 
     def runs(self, design: Design, instance: Instance, algorithm: Configuration) -> Iterator[StoredRun]:
-        rows = self._database.execute(
+        query = (
             "SELECT repetition, seed, result, error, versions FROM runs JOIN environments ON id = environment "
-            "WHERE cell = ? AND repetition <= ? ORDER BY repetition",
-            (design.cell(instance, algorithm), design.runs),
+            "WHERE cell = ? AND repetition > ? AND repetition <= ? ORDER BY repetition LIMIT ?"
         )
-        for repetition, seed, text, error, versions in rows:
-            result = text and _result(text)
-            command = design.command(instance, algorithm, repetition)
-            yield StoredRun(
-                instance.label, algorithm.label, repetition, seed, result, error, command, json.loads(versions)
-            )
+        cell, repetition = design.cell(instance, algorithm), 0
+        while rows := self._query(query, cell, repetition, design.runs, _PAGE):
+            for repetition, seed, text, error, versions in rows:
+                result = text and _result(text)
+                command = design.command(instance, algorithm, repetition)
+                yield StoredRun(
+                    instance.label, algorithm.label, repetition, seed, result, error, command, json.loads(versions)
+                )
+
+    def _query(self, query: str, *values: object) -> list[Any]:
+        return self._database.execute(query, values).fetchall()
 
 
 def _result(text: str) -> Result:
@@ -126,81 +125,24 @@ def _now() -> str:
 
 
 @contextlib.contextmanager
-def _connect(path: Path) -> Iterator[sqlite3.Connection]:
-    try:
-        with contextlib.closing(sqlite3.connect(path)) as database:
-            yield database
-    except sqlite3.OperationalError as error:
-        raise MetaoptError(f"{path}: {error}; the runs that it already holds are kept") from error
-    except (sqlite3.DatabaseError, json.JSONDecodeError, pydantic.ValidationError) as error:
-        raise InputError(f"this is not a study's store, or it is damaged: {str(error).splitlines()[0]}", path) from None
-
-
-def _is_empty(database: sqlite3.Connection, path: Path) -> bool:
-    """Whether the file is new. Raises InputError if it is anything but that or a store that can be read."""
-    (application,), (version,) = (
-        database.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version")
-    )
-    if application == _APPLICATION_ID:
-        check_version({"format_version": version}, FORMAT_VERSION, "store", path)
-        return False
-    if database.execute("SELECT 1 FROM sqlite_master").fetchone():
-        raise InputError("this is a database, but not a study's store", path)
-    return True
-
-
-@contextlib.contextmanager
 def reading(folder: Path) -> Iterator[tuple[Store, Design]]:
-    """A store and its latest design, as they stand now, even while a study runs."""
-    path = folder / FILE_NAME
-    if not path.is_file():
-        raise InputError(f"there is no study here: {FILE_NAME} is missing", folder)
-    with _connect(path) as database:
-        database.execute("BEGIN")
+    """A store and its latest design, even while a study runs."""
+    with open_to_read(folder) as database:
         store = Store(database)
-        if _is_empty(database, path) or (design := store.design()) is None:
-            raise InputError("this store holds no study yet", path)
+        if (design := store.design()) is None:
+            raise InputError("this store holds no study yet", folder / FILE_NAME)
         yield store, design
 
 
 @contextlib.contextmanager
-def writing(folder: Path) -> Iterator[Store]:
-    """A store, made if need be, that no other process writes meanwhile."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"this cannot be a study's folder: {error.strerror}", folder) from None
-    if not os.access(folder, os.W_OK):
-        raise InputError("there is no permission to write here", folder)
-    path = folder / FILE_NAME
-    with _lock(folder), _connect(path) as database:
-        if _is_empty(database, path):
-            database.executescript(_SCHEMA)
-        # With a write-ahead log a commit survives a kill without waiting for the disk.
-        database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
-        try:
-            yield Store(database)
-        finally:
-            with contextlib.suppress(sqlite3.Error):  # back to one file, unless someone is reading it
-                database.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
-
-
-@contextlib.contextmanager
-def _lock(folder: Path) -> Iterator[None]:
-    """SQLite's own lock, on an empty file: it works on every system, and ends with the process."""
-    with _connect(folder / ".lock") as lock:
-        try:
-            lock.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                raise
-            raise InputError("another process is running a study in this folder", folder) from None
-        yield
+def writing(folder: str | os.PathLike[str] | None) -> Iterator[Store]:
+    """A store, made if need be, that no other process writes meanwhile. Without a folder it is not kept."""
+    with open_in_memory() if folder is None else open_to_write(Path(folder)) as database:
+        yield Store(database)
 
 
 def read_runs(folder: str | os.PathLike[str]) -> Iterator[StoredRun]:
     """Every run of the study in a folder, by instance, algorithm and repetition."""
     with reading(Path(folder)) as (store, design):
-        for instance in design.instances:
-            for algorithm in design.algorithms:
-                yield from store.runs(design, instance, algorithm)
+        for instance, algorithm in design.cells():
+            yield from store.runs(design, instance, algorithm)

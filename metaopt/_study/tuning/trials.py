@@ -3,55 +3,66 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from metaopt._errors import InputError, MetaoptWarning
+from metaopt._errors import InputError
 from metaopt._memory import Floats
+from metaopt._study.design import Configuration
 from metaopt._study.executors.executor import Executor
-from metaopt._study.executors.job import JobResult, RunKey
-from metaopt._study.planning.algorithms import describe
+from metaopt._study.planning import grid
+from metaopt._study.planning.algorithms import LoadedAlgorithm, vary
 from metaopt._study.planning.plan import Plan, check_fit
+from metaopt._study.running import run_jobs
+from metaopt._study.storage.store import Store
 
 
 class Trials:
-    """Runs variants of a plan's one algorithm."""
+    """Runs variants of a plan's one algorithm, unless the store has their runs.
 
-    def __init__(self, plan: Plan, executor: Executor) -> None:
-        self._plan, self._executor = plan, executor
+    To the store they are the algorithms of a study that grows, so `read_runs` and the report show them.
+    """
+
+    def __init__(self, plan: Plan, executor: Executor, store: Store) -> None:
+        self._plan, self._executor, self._store = plan, executor, store
+        self._tried = list(plan.algorithms)
+        store.begin(plan.design)
 
     def objectives(self, variants: Sequence[dict[str, Any]], repetitions: range) -> list[Floats | str]:
         """For each variant, a row for each instance and a column for each repetition; or else why it failed."""
-        plans = [self._vary(parameters, repetitions) for parameters in variants]
-        skipped = range(repetitions.start)
-        jobs = (
-            job for plan in plans if isinstance(plan, Plan) for job in plan.jobs(self._executor.pack, lambda _: skipped)
-        )
-        answers = {answer.key: answer for answer in self._executor.run(jobs, _warn)}
-        return [plan if isinstance(plan, str) else _table(plan, answers, repetitions) for plan in plans]
+        found = [self._vary(parameters) for parameters in variants]
+        self._store.begin(self._plan_of(self._tried, self._plan.design.runs).design, amend=True)
+        distinct = {each.described.label: each for each in found if not isinstance(each, str)}
+        plan = self._plan_of(list(distinct.values()), repetitions[-1])
+        jobs = plan.jobs(self._executor.pack, lambda cell: {*range(repetitions.start), *self._store.finished(cell)})
+        errors = {done.key: done.error for done in run_jobs(jobs, self._executor, self._store) if done.error}
+        causes = {key.cell: errors[key] for key in sorted(errors, reverse=True)}
+        return [each if isinstance(each, str) else self._table(each.described, repetitions, causes) for each in found]
 
-    def _vary(self, parameters: dict[str, Any], repetitions: range) -> Plan | str:
+    def _vary(self, parameters: dict[str, Any]) -> LoadedAlgorithm | str:
         plan, (base,) = self._plan, self._plan.algorithms
-        given = {name: getattr(base.algorithm, name) for name in base.algorithm.model_fields_set}
         try:
-            variant = describe(type(base.algorithm)(**given | parameters), base.described.label, base.described.memory)
+            variant = vary(base, parameters, grid.label(base.described.label, parameters))
             check_fit(variant, plan.instances, plan.design.budget)
         except InputError as error:  # each value is in its range, but they may not go together
             return str(error)
-        design = plan.design.model_copy(update={"algorithms": [variant.described], "runs": repetitions[-1]})
-        return dataclasses.replace(plan, design=design, algorithms=[variant])
+        for earlier in self._tried:
+            if earlier.described.is_same(variant.described):
+                return earlier
+        self._tried.append(variant)
+        return variant
 
+    def _plan_of(self, algorithms: list[LoadedAlgorithm], runs: int) -> Plan:
+        update = {"algorithms": [each.described for each in algorithms], "runs": runs, "components": []}
+        return dataclasses.replace(
+            self._plan, design=self._plan.design.model_copy(update=update), algorithms=algorithms
+        )
 
-def _table(plan: Plan, answers: dict[RunKey, JobResult], repetitions: range) -> Floats | str:
-    design = plan.design
-    cells = (design.cell(instance, design.algorithms[0]) for instance in design.instances)
-    rows = [[answers[RunKey(cell, repetition)] for repetition in repetitions] for cell in cells]
-    error = next((answer.error for row in rows for answer in row if answer.error), None)
-    return error or np.array([[answer.objective for answer in row] for row in rows], float)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, MetaoptWarning, stacklevel=1)
+    def _table(self, variant: Configuration, repetitions: range, causes: dict[str, str]) -> Floats | str:
+        design = self._plan.design
+        cells = [design.cell(instance, variant) for instance in design.instances]
+        if error := next((causes[cell] for cell in cells if cell in causes), None):
+            return error
+        return np.array([[row[number] for number in repetitions] for row in map(self._store.finished, cells)], float)

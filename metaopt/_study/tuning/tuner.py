@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,6 +18,9 @@ from metaopt._study.design import Design
 from metaopt._study.executors.factory import open_executor
 from metaopt._study.extras import require
 from metaopt._study.planning.plan import make_plan
+from metaopt._study.storage.changes import warn_of_changes
+from metaopt._study.storage.store import writing
+from metaopt._study.storage.upgrade import find_upgrade
 from metaopt._study.study import Study
 from metaopt._study.tuning.sampler import Ranges, free_ranges, search, suggest
 from metaopt._study.tuning.trials import Trials
@@ -63,23 +67,38 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[float, dict[str, Any]], None] = lambda fraction, best: None,
+    folder: str | os.PathLike[str] | None = None,
+    recompute: bool = False,
 ) -> Tuning:
     """Tune a study's one algorithm. The parameters that the study gives it stay fixed.
 
     Each trial has the study's instances, budget and runs. The best then meets the defaults in `check_runs`
     fresh runs on each instance. `progress` gets the share done and the best parameters so far.
+
+    With a `folder`, each run is kept there as in a study, and the same call resumes. Trials that an earlier
+    release made raise InputError, unless `recompute` asks for them to be made again.
     """
     require("optuna", "tune", "tuning")
     if min(trials, check_runs) < 1:
         raise InputError("tuning needs at least one trial, and one run to check it")
+    if study.ablation:
+        raise InputError("tuning takes no ablation: run the study for that", study.file)
     plan = make_plan(study)
     if len(plan.algorithms) > 1:
         raise InputError(f"tuning takes one algorithm, and this study has {len(plan.algorithms)}", study.file)
     algorithm = plan.algorithms[0].algorithm
     ranges, fixed = free_ranges(algorithm), algorithm.model_dump(mode="json", exclude_unset=True)
     work = trials * study.runs + 2 * check_runs
-    with open_executor(workers, scheduler) as executor:
-        bench, best = Trials(plan, executor), dict[str, Any]()
+    with open_executor(workers, scheduler) as executor, writing(folder) as store:
+        if (upgrade := find_upgrade(store, plan)) is None:
+            warn_of_changes(store.design(), plan.design)
+        elif not recompute:
+            raise InputError(
+                f"these trials were made with {upgrade.old}, so nothing was computed. To tune again with "
+                f"{upgrade.new}, add --recompute, or recompute=True; to keep both, give another folder",
+                folder,
+            )
+        bench, best = Trials(plan, executor, store), dict[str, Any]()
         for done, best in _search(bench, plan.design, ranges, trials):
             progress(done * study.runs / work, best and fixed | best)
         fresh = range(study.runs + 1, study.runs + 1 + check_runs)
@@ -88,7 +107,10 @@ def tune(
 
 
 def _search(bench: Trials, design: Design, ranges: Ranges, trials: int) -> Iterator[tuple[int, dict[str, Any]]]:
-    """After each batch, how many trials are done and the best so far."""
+    """After each batch, how many trials are done and the best so far.
+
+    The sampler is seeded, so on resuming it asks for the same trials, and the store answers.
+    """
     from optuna.trial import TrialState
 
     repetitions = range(1, design.runs + 1)
@@ -125,11 +147,9 @@ def _judge(design: Design, parameters: dict[str, Any], defaults: Floats, tuned: 
     samples = {"tuned": dict(enumerate(100 + measure(tuned))), "defaults": dict(enumerate(100 + measure(defaults)))}
     comparison = compare(samples, maximise=False, paired=any(instance.scenario for instance in design.instances))
     (pair,) = comparison.pairs.values()
-    sign, interval = 1 if pair.first == "tuned" else -1, pair.contrast.interval
-    if interval is not None and sign < 0:
-        interval = -interval[1], -interval[0]
+    gain, interval = pair.lead_of("tuned")
     means = {
         instance.label: (float(before.mean()), float(after.mean()))
         for instance, before, after in zip(design.instances, defaults, tuned, strict=True)
     }
-    return Tuning(parameters, comparison.winner == "tuned", sign * pair.contrast.lead, interval, pair.rank_p, means)
+    return Tuning(parameters, comparison.winner == "tuned", gain, interval, pair.rank_p, means)

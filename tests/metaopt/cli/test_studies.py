@@ -1,7 +1,9 @@
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +44,16 @@ def test_a_study_runs_then_resumes(command):
     assert (status, "0 computed, 12 already" in out, "All instances" in out) == (0, True, True)
 
 
+def test_after_an_upgrade_the_user_chooses_whether_to_compute_again(command, tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "fixtures" / "v1", tmp_path / "old")
+    line = "study run old/study.toml --out old --workers 0"
+    (tmp_path / "old" / "study.toml").write_text(Path("old/study.toml").read_text().replace("runs = 4", "runs = 5"))
+    status, out, err = command(line)
+    assert (status, out) == (2, "")
+    assert "12 of this study's 15 runs were made with metaopt 1.0.0" in err
+    assert "15 computed" in command(f"{line} --recompute")[1]
+
+
 def test_failed_runs_are_reported_with_status_1(command, tmp_path):
     (tmp_path / "short.txt").write_text("1 2")
     status, out, err = command(f"compare {JOBS} --algo random --instance short.txt --runs 2")
@@ -77,6 +89,7 @@ def test_tune_prints_parameters_for_the_command_line_and_for_a_study_file(comman
     typed = metaopt.load_algorithm("ga", **dict(word.split("=") for word in options.split()[1::2]))
     assert typed == metaopt.load_algorithm(entry["algo"], **entry["parameters"])
     assert typed.elite == 0
+    assert len(list(metaopt.read_runs("tuning"))) == 3
 
 
 def test_the_commands_import_nothing_heavy_until_they_run():

@@ -1,5 +1,6 @@
 import base64
 import csv
+import json
 import re
 import shutil
 import subprocess
@@ -77,6 +78,7 @@ def test_runs_csv_has_every_run_with_its_metrics(folder):
         for run in metaopt.read_runs(folder)
     ]
     assert float(rows[0]["double"]) == 2 * float(rows[0]["objective"])
+    assert json.loads(rows[0]["parts"]) == [[1, 2], ["é"]]
     assert not any(cell.startswith("=") for row in rows for cell in row.values())
 
 

@@ -9,7 +9,7 @@ from metaopt._report.caveats import caveats
 from metaopt._report.verdict import judge, on_study
 from metaopt._statistics.comparison import compare
 from metaopt._study.storage.store import reading
-from study_kit import Aim, Arrivals, Line
+from study_kit import Aim, Arrivals, Learner, Line
 
 
 class Peak(Line):
@@ -19,17 +19,17 @@ class Peak(Line):
 
 @pytest.fixture
 def judged(tmp_path):
-    def judged(instances, runs=10, metrics=(), stop_at=None, **algorithms):
+    def judged(instances, runs=10, metrics=(), stop_at=None, budget=None, **algorithms):
         def progress(state):
             if state.computed == stop_at:
                 raise InterruptedError
 
         entries = [
-            ({"algo": given} if isinstance(given, Aim) else given) | {"label": label}
+            ({"algo": given} if isinstance(given, metaopt.Algorithm) else given) | {"label": label}
             for label, given in algorithms.items()
         ]
         with contextlib.suppress(InterruptedError):
-            study = metaopt.Study(instances, entries, runs=runs, metrics=metrics)
+            study = metaopt.Study(instances, entries, runs=runs, metrics=metrics, budget=budget)
             metaopt.run_study(study, tmp_path, workers=0, progress=progress)
         with reading(tmp_path) as (store, design):
             analysis = analyse(store, design)
@@ -117,3 +117,35 @@ def test_where_the_rank_test_and_the_means_disagree_it_says_so():
         "No clear winner: 'steady' has the best mean, 2.5, but the rank test and the means disagree: the ranks favour "
         "'erratic' over 'steady' (median 1 against 2.5, p = 0.001), yet its mean is 10.9 and its worst run gave 100."
     )
+
+
+def test_it_says_who_used_local_search_and_a_heuristic_and_nothing_of_those_that_declare_nothing(judged):
+    said = judged([Line()], runs=1, budget={"evaluations": 9}, a=Learner(hint=1), b=Learner(polish=0), c=Aim())
+    assert (
+        "'a' used local search; 'b' did not. 'a' used a heuristic; 'b' did not. Nothing is declared of what 'c' used."
+    ) in said
+
+
+def test_a_component_that_depends_on_the_instance(judged):
+    class Choosy(Learner):
+        def settle(self, problem):
+            return self.model_copy(update={"polish": 0}) if problem.maximise else self
+
+    said = judged([Line(), Peak()], runs=1, budget={"evaluations": 9}, a=Choosy())
+    assert "'a' used local search on some instances. 'a' used no heuristic." in said
+
+
+@pytest.mark.parametrize(
+    ("budget", "warned"),
+    [({"evaluations": 5}, True), ({"iterations": 1}, True), ({"evaluations": 11}, False), ({"target": 2000}, False)],
+)
+def test_the_verdict_itself_says_when_a_budget_ended_before_any_learning(judged, budget, warned):
+    said = judged([Line()], runs=2, budget=budget, slow=Learner(batch=10), fixed=Learner(batch=10, rate=0))
+    verdict = said.partition("'slow' and 'fixed' used")[0]
+    assert ("the budget ended before 'slow' had learnt anything: every run stopped" in verdict) == warned
+
+
+@pytest.mark.parametrize(("evaluations", "warned"), [(2, True), (9, False)])
+def test_so_it_does_of_online_decisions(judged, evaluations, warned):
+    said = judged([Arrivals()], runs=1, budget={"evaluations": evaluations}, one={"algo": Learner(), "online": True})
+    assert ("had learnt anything" in said) == warned

@@ -140,3 +140,18 @@ def test_runs_that_miss_the_target_still_count_in_the_distribution():
     times = [curves.time_to_reach(history, curves.EVALUATIONS, target, maximise=False) for target in (1, 0)]
     moments, shares = curves.distribution(times, 1, 10)
     assert (moments.tolist(), shares.tolist()) == ([1, 5, 10], [0, 0.5, 0.5])
+
+
+def test_a_band_of_states_counts_a_run_only_from_its_first_record_until_its_end():
+    series = [np.array([[2, 1.0], [6, 0.5]]), np.array([[4, 3.0]])]
+    band = curves.state_band(series, [10, 8])
+    assert (band.moments[0], band.moments[-1]) == (2, 10)
+    assert [value for value, _ in itertools.groupby(band.median)] == [1, 2, 1.75, 0.5]
+
+
+def test_across_instances_the_test_can_disagree_with_the_mean_ranks():
+    often = [compared(a=[100], b=[100.1 + n / 100], c=[100.05]) for n in range(24)]
+    heavily = [compared(a=[150 + n], b=[100], c=[999]) for n in range(40)]
+    found = overall(often + heavily)
+    assert (next(iter(found.ranking.mean_ranks)), found.winner) == ("a", None)
+    assert found.match("a", "b").is_conflicting

@@ -1,10 +1,13 @@
 """A real scheduler and real workers, each in a process of its own, and all on loopback."""
 
 import contextlib
+import os
 import shutil
 import socket
 import subprocess
 import sys
+import time
+import warnings
 
 import pytest
 
@@ -85,6 +88,29 @@ def test_a_cluster_needs_no_shared_disk_and_survives_a_killed_worker(project, tm
         with pytest.raises(metaopt.InputError, match="no Dask scheduler answers at"):
             metaopt.run_study(study, tmp_path, scheduler=address)
     assert metaopt.run_study(study, tmp_path, workers=0).reused > 0
+
+
+class Fatal(Aim):
+    def start(self, problem, run):
+        time.sleep(0.2)  # for other runs to be queued behind it, if any can be
+        os._exit(1)
+
+
+def test_only_the_run_that_kills_its_workers_fails(tmp_path, start):
+    _, address = start()
+    start(address)
+
+    def replace_the_worker(message, *_, **__):
+        if "died or left in run 1 of 'fatal'" in str(message):
+            lost.append(start(address))
+
+    lost, study = [], metaopt.Study([Line()], [{"algo": Fatal(), "label": "fatal"}, Aim(), Aim(low=1)], runs=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", metaopt.MetaoptWarning)
+        warnings.showwarning = replace_the_worker
+        metaopt.run_study(study, tmp_path, scheduler=address)
+    errors = [run.error for run in metaopt.read_runs(tmp_path)]
+    assert (errors, len(lost)) == (["each of the 3 workers that were given this run died", None, None], 3)
 
 
 def test_a_missing_extra_is_named_with_its_command(tmp_path, monkeypatch):

@@ -38,7 +38,7 @@ def test_globs_and_grids_are_expanded_relative_to_the_file(project):
         ("runs = 3", "runs = 0", "line 1: runs=0"),
         ("runs = 3", "evaluations = 3", r"line 1: evaluations belongs under \[budget\]"),
         ("runs = 3", "runs = ", "line 1: not valid TOML"),
-        ("runs = 3", "format_version = 2", "format version 2.*upgrade metaopt"),
+        ("runs = 3", "format_version = 3", "format version 3.*upgrade metaopt"),
         ("jobs.py", "none.py", "line 2: .*none.py: there is no such plugin file"),
         ("evaluations = 30", "evaluation = 30", "line 4: .*did you mean 'evaluations'"),
         ("evaluations = 30", "seed = 30", "line 4: seed holds for the whole study"),

@@ -57,6 +57,26 @@ def test_a_lucky_trial_is_no_improvement_as_the_check_has_fresh_seeds(monkeypatc
     assert len(set(seeds[-40:]) - set(seeds[:-40])) == 40
 
 
+def test_it_resumes_to_the_same_result_and_computes_no_run_twice(tmp_path, monkeypatch):
+    seeds, solve = [], metaopt.solve
+    counted = lambda *given, seed: seeds.append(seed) or solve(*given, seed=seed)  # noqa: E731
+    monkeypatch.setattr("metaopt._study.executors.job.solve", counted)
+    whole, needed = tune([Line()], Aim(), trials=16), sorted(seeds)
+    seeds.clear()
+
+    def interrupt(fraction, best):
+        if len(seeds) > 20:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tune([Line()], Aim(), trials=16, folder=tmp_path, progress=interrupt)
+    assert len(seeds) < len(needed)
+    assert tune([Line()], Aim(), trials=16, folder=tmp_path) == whole
+    assert tune([Line()], Aim(), trials=16, folder=tmp_path) == whole
+    assert sorted(seeds) == needed
+    assert {"aim", f"aim low={whole.parameters['low']}"} < {run.algorithm for run in metaopt.read_runs(tmp_path)}
+
+
 def test_worse_parameters_have_a_negative_gain():
     class AtItsBest(Aim):
         low: int = metaopt.parameter(100, "The least that it finds.", tune=(150, 200))
