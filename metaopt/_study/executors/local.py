@@ -112,6 +112,7 @@ class LocalExecutor(Executor):
             answer, job = worker.answer(), self._busy.pop(worker)
             if answer is not None:
                 self._idle.append(worker)
+                self._fill(jobs)  # first, so that the worker does not wait for the disk
                 yield answer
             elif job.key in suspects:
                 yield job.failed(f"two workers died in this run, the second {_cause(worker.end())}")
