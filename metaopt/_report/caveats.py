@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from metaopt._errors import unknown
 from metaopt._report.analysis import Analysis
 from metaopt._report.components import LEARNING, aids
@@ -13,10 +15,12 @@ from metaopt._statistics.basics import ROUNDING
 
 _SHOWN = 5
 _SPENT = ("evaluations", "seconds")
+#: Release 1.0 approximated its rank tests under ties, and beyond this many runs.
+_EXACT_IN_1_0 = 30
 
 
 def caveats(analysis: Analysis) -> list[str]:
-    return [*aids(analysis), *_gaps(analysis), *_fairness(analysis), *_surprises(analysis)]
+    return [*aids(analysis), *_gaps(analysis), *_fairness(analysis), *_surprises(analysis), *_revisions(analysis)]
 
 
 def _gaps(analysis: Analysis) -> Iterator[str]:
@@ -72,3 +76,17 @@ def _surprises(analysis: Analysis) -> Iterator[str]:
         if not any(metric.name in case.metrics for case in analysis.cases):
             names = {name: None for *_, row in analysis.rows() for name, v in row.numbers.items() if type(v) is not str}
             yield "No run has this number: " + unknown("metric", metric.name, names)
+
+
+def _revisions(analysis: Analysis) -> Iterator[str]:
+    """A figure that someone may have published must not change in silence."""
+    if not any("metaopt 1.0." in versions for versions in analysis.environments):
+        return
+    comparisons = [each for case in analysis.cases for each in (case.objective, *case.metrics.values()) if each.pairs]
+    pooled = (np.concatenate(list(comparison.values.values())) for comparison in comparisons)
+    is_large = max(analysis.design.runs, len(analysis.cases)) > _EXACT_IN_1_0
+    if is_large or any(len(np.unique(values)) < len(values) for values in pooled):
+        yield (
+            "The runs are those that metaopt 1.0 made. Its report approximated some rank tests that are exact here, "
+            "so a p-value, and with it a verdict, can differ from that report's."
+        )

@@ -29,7 +29,8 @@ def aids(analysis: Analysis) -> Iterator[str]:
         clauses += [f"{listing(never, whole=True)} " + ("did not" if clauses else f"used no {aid}")] * bool(never)
         sentences.append("; ".join(clauses) + ".")
     if silent := [label for label in labels if label not in known]:
-        sentences += [f"Nothing is declared of what {listing(silent)} used."] * bool(known)
+        verb = "does not declare what it uses" if len(silent) == 1 else "do not declare what they use"
+        sentences += [f"{listing(silent)} {verb}."] * bool(known)
     if sentences:
         yield " ".join(sentences)
     if analysis.design.ablation and silent:
@@ -82,7 +83,7 @@ def on_ablation(case: InstanceAnalysis) -> str:
     clauses: dict[str, list[str]] = {}
     for ablation in case.ablations:
         found, effect = finding(case, ablation), ablation.effect
-        clause = f"{ablation.component} is undecided ({found})"
+        clause = f"{ablation.component} is undecided" + f" ({found})" * (found != "cannot tell")
         if effect is not None and found in ("helps", "hurts"):
             relative = share(abs(effect.worth), effect.mean_with, effect.mean_without)
             size = number(abs(effect.worth), 3) if relative is None else f"{number(relative, 3)}%"

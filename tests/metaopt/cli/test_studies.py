@@ -29,8 +29,9 @@ def command(tmp_path, monkeypatch, capsys):
 
 
 def test_compare_ends_with_a_ranked_table_and_a_report(command, tmp_path):
-    status, out, _ = command(f"compare {JOBS} --algo greedy --algo random -a samples=2,5 --runs 3 --best-known 80")
-    assert status == 0
+    options = "--algo greedy --algo random -a samples=2,5 --runs 3 --best-known 80 --ablation"
+    status, out, _ = command(f"compare {JOBS} {options}")
+    assert (status, "Note: There is no ablation of" in out) == (0, True)
     header, *rows = out.partition("\nkit-jobs\n")[2].splitlines()[:4]
     assert header.split()[:4] == ["rank", "algorithm", "runs", "mean"]
     assert "gap %" in header

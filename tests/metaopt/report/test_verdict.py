@@ -122,7 +122,7 @@ def test_where_the_rank_test_and_the_means_disagree_it_says_so():
 def test_it_says_who_used_local_search_and_a_heuristic_and_nothing_of_those_that_declare_nothing(judged):
     said = judged([Line()], runs=1, budget={"evaluations": 9}, a=Learner(hint=1), b=Learner(polish=0), c=Aim())
     assert (
-        "'a' used local search; 'b' did not. 'a' used a heuristic; 'b' did not. Nothing is declared of what 'c' used."
+        "'a' used local search; 'b' did not. 'a' used a heuristic; 'b' did not. 'c' does not declare what it uses."
     ) in said
 
 

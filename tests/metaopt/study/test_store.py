@@ -33,7 +33,9 @@ def test_a_store_of_version_1_is_read(folder):
     assert len(runs) == 12
     assert (runs[0].instance, runs[0].algorithm, runs[0].result.evaluations) == ("eight cities", "greedy", 1)
     assert runs[-1].command.startswith("metaopt run --problem tsp")
-    assert "eight cities" in metaopt.write_report(folder).page.read_text(encoding="utf-8")
+    report = metaopt.write_report(folder)
+    assert "eight cities" in report.page.read_text(encoding="utf-8")
+    assert "approximated some rank tests that are exact here" in report.caveats[-1]
 
 
 def test_a_study_file_of_version_1_still_plans_the_same_runs(folder):
