@@ -4,73 +4,76 @@ from __future__ import annotations
 
 import contextlib
 import contextvars
-import time
+import functools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from metaopt._compile.native import ADDRESSES, Native, layout_key
+from metaopt._compile.clock import off_the_clock
+from metaopt._compile.request import ADDRESSES, Request
 from metaopt._compile.struct import Layout, Struct, block_of
 
-_built: dict[str, Native] = {}
-_seconds_building = 0.0
+if TYPE_CHECKING:
+    from metaopt._compile.loader import Native
 
+T = TypeVar("T")
+Reusable = dict[tuple[str, tuple[Layout, ...]], "Native"]
 
-def run_clock() -> float:
-    """A clock, in seconds, that stands still while code is compiled or loaded from the cache."""
-    return time.perf_counter() - _seconds_building
-
-
-Reusable = dict[tuple[str, tuple[Layout, ...]], Native]
 _reusable: contextvars.ContextVar[Reusable | None] = contextvars.ContextVar("reusable", default=None)
+_compiling = contextvars.ContextVar("compiling", default=True)
+_waiting: contextvars.ContextVar[list[Routine] | None] = contextvars.ContextVar("waiting", default=None)
 
 
 @contextlib.contextmanager
-def reusing(routines: Reusable) -> Iterator[None]:
+def _setting(variable: contextvars.ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def reusing(routines: Reusable) -> contextlib.AbstractContextManager[None]:
     """Keep machine code in `routines`, and take it from there without checking its source again.
 
     An online run sets a search up for every decision, and the checks would cost more than the searches.
     """
-    token = _reusable.set(routines)
-    try:
-        yield
-    finally:
-        _reusable.reset(token)
+    return _setting(_reusable, routines)
 
 
-_compiling = contextvars.ContextVar("compiling", default=True)
+def uncompiled() -> contextlib.AbstractContextManager[None]:
+    """Routines made in here stay Python, where an index out of range raises and a debugger can follow."""
+    return _setting(_compiling, False)
+
+
+def is_compiling() -> bool:
+    return _compiling.get()
 
 
 @contextlib.contextmanager
-def uncompiled() -> Iterator[None]:
-    """Routines made in here stay Python, where an index out of range raises and a debugger can follow."""
-    token = _compiling.set(False)
-    try:
+def together() -> Iterator[None]:
+    """Routines made in here are compiled side by side: at the end, or as soon as one is called."""
+    if _waiting.get() is not None:
         yield
-    finally:
-        _compiling.reset(token)
+        return
+    waiting: list[Routine] = []
+    with _setting(_waiting, waiting):
+        yield
+    _link(waiting)
 
 
-def _native(method: str, layouts: list[Layout]) -> Native:
-    routines, key = _reusable.get(), (method, tuple(layouts))
-    if routines is None:
-        return _checked_native(method, layouts)
-    if (native := routines.get(key)) is None:
-        native = routines[key] = _checked_native(method, layouts)
-    return native
+def _link(waiting: list[Routine]) -> None:
+    """Give these routines their machine code, and empty the list."""
+    routines, known = waiting.copy(), _reusable.get()
+    waiting.clear()
+    if routines:
+        with off_the_clock():
+            from metaopt._compile.supply import supply
 
-
-def _checked_native(method: str, layouts: list[Layout]) -> Native:
-    global _seconds_building
-    key = "_".join([method, *map(layout_key, layouts)])
-    if key not in _built:
-        began = time.perf_counter()
-        try:
-            from metaopt._compile.build import build
-
-            _built[key] = build(key, method, layouts)
-        finally:
-            _seconds_building += time.perf_counter() - began
-    return _built[key]
+            natives = supply([each._request(each._method.__name__, each._signature) for each in routines])
+        for routine, native in zip(routines, natives, strict=True):
+            routine._adopt(native)
+            if known is not None:
+                known[routine._key()] = native
 
 
 def _do_nothing(*arguments: Struct) -> None:
@@ -84,15 +87,17 @@ class Routine(Struct):
     Python. The caller cannot tell which, and is not compiled again for each callee. So a coarse call,
     such as a whole local search, goes through a Routine, and a fine one is a plain call that is inlined.
     None does nothing: it stands for a part that is switched off, which then need not be compiled.
+    `once` is for a method that runs once in a run: it is compiled in haste, and runs some ten times slower.
     """
 
     _callable = True
 
-    def __init__(self, method: Callable[..., Any] | None, *examples: Struct) -> None:
+    def __init__(self, method: Callable[..., Any] | None, *examples: Struct, once: bool = False) -> None:
         method = method or _do_nothing
         if len(examples) >= ADDRESSES:
             raise TypeError(f"a Routine takes at most {ADDRESSES - 1} arguments")
         self._method = method
+        self._request = functools.partial(Request, strict=self._recovers, once=once and _reusable.get() is None)
         self._native: Callable[..., float] | None = None
         self._method_id = id(method)
         self._pointer = self._owner_address = 0
@@ -103,19 +108,37 @@ class Routine(Struct):
         if owner is not None and _compiling.get() and all(part._can_compile() for part in (owner, *examples)):
             self._owner_block = block_of(owner)
             self._owner_address = self._owner_block.address
-            layouts = [self._owner_block.layout, *self._layouts]
-            self._native, self._pointer = _native(method.__name__, layouts)
+            self._signature = [self._owner_block.layout, *self._layouts]
+            self._order()
+
+    def _key(self) -> tuple[str, tuple[Layout, ...]]:
+        return self._method.__name__, tuple(self._signature)
+
+    def _order(self) -> None:
+        known, waiting = _reusable.get(), _waiting.get()
+        if known is not None and (native := known.get(self._key())) is not None:
+            self._adopt(native)
+        elif waiting is None:
+            _link([self])
+        else:
+            waiting.append(self)
+
+    def _adopt(self, native: Native) -> None:
+        from metaopt._compile.loader import Caller
+
+        self._native, self._pointer = Caller(native).call, native.pointer
 
     def __call__(self, *arguments: Struct) -> float:
+        if self._native is None and self in (waiting := _waiting.get() or []):
+            _link(waiting)
         if self._native is None:
             return float(self._method(*arguments) or 0.0)
         if not arguments and not self._layouts:
-            return self._native(self._owner_block.address, 0, 0, 0)
+            return self._native(self._owner_block.address)
         blocks = [block_of(argument) for argument in arguments]
         if [block.layout for block in blocks] != self._layouts:
             raise TypeError(f"{self._method.__qualname__} was compiled for other arguments")
-        addresses = [self._owner_block.address, *(block.address for block in blocks), 0, 0]
-        return self._native(*addresses[:ADDRESSES])
+        return self._native(self._owner_block.address, *(block.address for block in blocks))
 
     def owner(self) -> Struct | None:
         """The Struct whose method this is."""
@@ -124,3 +147,35 @@ class Routine(Struct):
 
     def _can_compile(self) -> bool:
         return True
+
+
+class GuardedRoutine(Routine):
+    """Calls a user's function, which Python may call again with no harm done.
+
+    Its machine code stops wherever it cannot be sure of Python's result, and `in_python` then answers in its place.
+    With no `method`, it always does.
+    """
+
+    _recovers = True
+
+    def __init__(self, method: Callable[..., Any] | None, in_python: Callable[..., float], *examples: Struct) -> None:
+        self._in_python = in_python
+        super().__init__(method, *examples)
+        self._method_id = id(in_python)
+
+    def is_compiled(self) -> bool:
+        return hasattr(self, "_owner_block")
+
+    def natively(self, *arguments: Struct) -> float:
+        """What the machine code gives, or raises."""
+        return super().__call__(*arguments)
+
+    def detour(self) -> None:
+        """Send every call from now on through `in_python`."""
+        self._pointer = 0
+
+    def __call__(self, *arguments: Struct) -> float:
+        if self._pointer or (self._native is None and self.is_compiled()):
+            with contextlib.suppress(Exception):
+                return self.natively(*arguments)
+        return self._in_python(*arguments)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import functools
+from types import FunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
+
+from metaopt._errors import InputError
 
 T = TypeVar("T")
 
@@ -19,13 +22,22 @@ def compiled(target: T) -> T:
     The code stays plain Python, in the subset that Numba supports, and so do the helpers that it calls.
     Remove the decorator to step through it in a debugger.
     """
-    setattr(getattr(target, "__func__", target), _MARK, True)
+    try:
+        setattr(getattr(target, "__func__", target), _MARK, True)
+    except (AttributeError, TypeError):
+        raise InputError(f"{target!r} cannot be compiled by itself: call it from a function of your own") from None
     return target
 
 
 def is_marked(target: object) -> bool:
     """Whether `target` itself carries the decorator: a subclass does not inherit it."""
-    return _MARK in getattr(getattr(target, "__func__", target), "__dict__", ())
+    if _MARK in getattr(getattr(target, "__func__", target), "__dict__", ()):
+        return True
+    if isinstance(target := getattr(target, "__func__", target), functools.partial):
+        return is_marked(target.func)
+    # An object is called through its class.
+    call = None if isinstance(target, type) else vars(type(target)).get("__call__")
+    return isinstance(call, FunctionType) and (is_marked(call) or is_marked(type(target)))
 
 
 class ArrayKind(NamedTuple):
@@ -100,11 +112,18 @@ class Block:
             return self._floats[field.word]
         return self._ints[field.word] if field.kind is int else bool(self._ints[field.word])
 
+    def refresh(self, owner: Struct) -> None:
+        """Take up changes to the arrays that had to be copied, such as the columns of a table."""
+        for name, array in self._pointed_at.items():
+            if isinstance(array, np.ndarray) and array is not vars(owner)[name]:
+                self.write(owner, self.fields[name], vars(owner)[name])
+
     def write(self, owner: Struct, field: Field, value: Any) -> None:
         name, kind, word = field
         if isinstance(kind, ArrayKind):
-            array = np.ascontiguousarray(value, dtype=kind.dtype)
-            vars(owner)[name] = self._pointed_at[name] = array
+            array = self._pointed_at[name] = np.require(value, kind.dtype, "CA")
+            # A problem keeps its view of the user's table, and `refresh` copies from it again.
+            vars(owner)[name] = value if owner._constant and value.flags.writeable else array
             self._memory[word : word + 1 + array.ndim] = (array.ctypes.data, *array.shape)
         elif isinstance(kind, Layout):
             vars(owner)[name] = value
@@ -135,8 +154,12 @@ class Struct:
     state: ClassVar[tuple[str, ...]] = ()
     #: A constant object has nothing to save, and compiled code may hold one that is not itself compiled.
     _constant: ClassVar[bool] = False
+    #: Attributes that an earlier release had, and that its checkpoints may still name.
+    _retired: ClassVar[tuple[str, ...]] = ()
     #: True for a Routine, which compiled code calls through its pointer.
     _callable: ClassVar[bool] = False
+    #: True for a Routine whose failures are handed to Python.
+    _recovers: ClassVar[bool] = False
 
     _block: Block | None
 

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pydantic
 
-from metaopt._compile.fingerprint import names_in
+from metaopt._compile.bytecode import names_in
 from metaopt._compile.struct import Struct, attributes_of
 from metaopt._core.problem import Problem
 from metaopt._plugins.hooks import PROJECT

@@ -1,0 +1,67 @@
+"""Turns a program's nodes into what Numba compiles."""
+
+from __future__ import annotations
+
+import builtins
+from types import CellType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+
+from metaopt._compile.backend.data import Slot
+from metaopt._compile.backend.intrinsics import TWINS
+from metaopt._compile.backend.pipeline import Checks, PartCompiler
+from metaopt._compile.program import Datum, Function, Namespace, rebuilt
+from metaopt._compile.request import Shape
+
+
+class Functions:
+    """The compiled copies of one class's methods and of their helpers. The originals stay plain Python."""
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+        self._made: dict[object, Any] = {}
+
+    def translate(self, node: Any) -> Any:
+        if isinstance(node, Function | Namespace):
+            make = self._function if isinstance(node, Function) else self._namespace
+            return self._made[node] if node in self._made else make(node)
+        if isinstance(node, Datum):
+            return Slot(f"{self._shape.prefix}{node.index}", node)
+        if isinstance(node, tuple):
+            return rebuilt(node, [self.translate(item) for item in node])
+        return TWINS.get(node, node) if isinstance(node, FunctionType) else node
+
+    def _namespace(self, node: Any) -> ModuleType:
+        module = self._made[node] = ModuleType(node.name)
+        for name, member in node.members.items():
+            setattr(module, name, self.translate(member))
+        return module
+
+    def _function(self, node: Any) -> Any:
+        shape, (signatures, options) = self._shape, node.jit or ([], {})
+        cells = tuple(CellType() for _ in node.closure)
+        scope = {"__name__": node.module, "__builtins__": builtins}
+        copy = FunctionType(node.code, scope, node.code.co_name, self.translate(node.defaults), cells)
+        copy.__qualname__ = node.name
+        if node.keyword_defaults:
+            copy.__kwdefaults__ = {name: self.translate(item) for name, item in node.keyword_defaults.items()}
+        # What Python gets from a function under `njit` is Numba's arithmetic, so that is kept.
+        widen = node.checked and node.jit is None
+        copy.checks = Checks(widen, widen and shape.strict)  # type: ignore[attr-defined]
+        dispatcher = self._made[node] = numba.njit(
+            copy,
+            pipeline_class=PartCompiler,
+            boundscheck=node.checked or shape.bounded,
+            no_cpython_wrapper=True,
+            no_cfunc_wrapper=True,
+            **({"error_model": "numpy"} if node.jit is None else options),
+        )
+        scope |= {name: self.translate(item) for name, item in node.globals.items()}
+        for cell, item in zip(cells, node.closure, strict=True):
+            cell.cell_contents = self.translate(item)
+        if signatures:
+            for signature in signatures:
+                dispatcher.compile(signature)
+            dispatcher.disable_compile()
+        return dispatcher

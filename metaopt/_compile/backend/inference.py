@@ -1,0 +1,49 @@
+"""Shortens type inference, in which Numba tries dozens of templates for every `+` each time that it meets one."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from typing import Any
+
+from numba import types
+from numba.core.typing import Context, signature
+
+_PLAIN = (types.Number, types.Boolean, types.Array, types.SliceType)
+_BUILT_INS = {*(value for value in vars(operator).values() if callable(value)), bool, len, range, abs, slice}
+_known: dict[tuple[Any, ...], Any] = {}
+
+
+def _is_plain(kind: Any) -> bool:
+    return all(map(_is_plain, kind)) if isinstance(kind, types.BaseTuple) else isinstance(kind, _PLAIN)
+
+
+class _Remembering(Context):  # type: ignore[misc]
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        name = function.typing_key if isinstance(function, types.Function) else function
+        if kws or not isinstance(name, type(len) | type) or not all(map(_is_plain, args)):
+            return super().resolve_function_type(function, args, kws)
+        kinds = [types.unliteral(kind) for kind in args]
+        # For these Numba would compile a function, which `lowering` has no use for.
+        if name in (int, float) and kinds in ([types.int64], [types.float64]):
+            return signature(types.int64 if name is int else types.float64, *kinds)
+        if (
+            name in (min, max)
+            and len(kinds) == 2
+            and all(isinstance(kind, types.Integer | types.Float) for kind in kinds)
+        ):
+            if (result := self.unify_types(*kinds)) in (types.int64, types.float64):
+                return signature(result, *kinds)
+        if name not in _BUILT_INS:
+            return super().resolve_function_type(function, args, kws)
+        if _known.get(key := (name, *args)) is None:
+            _known[key] = super().resolve_function_type(function, args, kws)
+        return _known[key]
+
+
+@functools.cache
+def remembering(context: Any) -> Any:
+    """The same typing context, with a memory."""
+    twin = object.__new__(_Remembering)
+    twin.__dict__ = context.__dict__
+    return twin

@@ -1,0 +1,204 @@
+"""Writes the commonest operations in a few of LLVM's instructions, where Numba's general way takes dozens.
+
+Making those instructions, in Python, and optimising them away again is most of the time that compiling takes.
+"""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, lowering
+from numba.core import ir as numba_ir
+
+from metaopt._compile.backend.data import I64, load_array, load_fixed, touching
+
+_COMPARISONS = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">=", operator.eq: "=="}
+_INSTRUCTIONS = {
+    types.int64: {operator.add: "add", operator.sub: "sub", operator.mul: "mul"},
+    types.float64: {operator.add: "fadd", operator.sub: "fsub", operator.mul: "fmul"},
+}
+_PLAIN = (types.Number, types.Boolean, types.Opaque, types.Dummy, types.RangeType)
+_ARRAYS = "an array"
+#: No recursion goes deeper, as the stack's end would end the process.
+_DEEPEST = 2000
+
+
+class LeanLower(lowering.Lower):  # type: ignore[misc]
+    def init(self) -> None:
+        super().init()
+        #: Variables that hold a Struct's array: its block and word. Most are only indexed, and need no more.
+        self._unread: dict[str, tuple[Any, int]] = {}
+
+    def lower_inst(self, statement: Any) -> None:
+        value = getattr(statement, "value", None)
+        is_attribute = (
+            isinstance(statement, numba_ir.Assign) and isinstance(value, numba_ir.Expr) and value.op == "getattr"
+        )
+        if is_attribute and (name := statement.target.name) in self._singly_assigned_vars:
+            owner = self.typeof(value.value.name)
+            kind = getattr(owner, "field_types", {}).get(value.attr)
+            if isinstance(kind, types.Array) and kind == self.typeof(name):
+                self._unread[name] = self.loadvar(value.value.name), owner.fields[value.attr].word
+                return
+        super().lower_inst(statement)
+
+    def loadvar(self, name: str) -> Any:
+        if name in self._unread:
+            return load_array(self.context, self.builder, *self._unread[name], self.typeof(name))
+        return super().loadvar(name)
+
+    def delvar(self, name: str) -> None:
+        if name not in self._unread and not isinstance(self.typeof(name), _PLAIN):
+            super().delvar(name)
+
+    def incref(self, kind: Any, value: Any) -> None:
+        if not isinstance(kind, _PLAIN):
+            super().incref(kind, value)
+
+    def decref(self, kind: Any, value: Any) -> None:
+        if not isinstance(kind, _PLAIN):
+            super().decref(kind, value)
+
+    def operand(self, variable: Any, kind: Any) -> Any:
+        return self.context.cast(self.builder, self.loadvar(variable.name), self.typeof(variable.name), kind)
+
+    def stop_if(self, condition: Any, error: type[Exception], message: str) -> None:
+        with cgutils.if_unlikely(self.builder, condition):
+            self.return_exception(error, (message,), self.loc)
+
+    def lower_binop(self, result: Any, expression: Any, operation: Any) -> Any:
+        signature, builder = self.fndesc.calltypes[expression], self.builder
+        kind, other = map(types.unliteral, signature.args)
+        if (
+            kind != other
+            or kind not in _INSTRUCTIONS
+            or not (operation in _COMPARISONS or operation in _INSTRUCTIONS[kind])
+        ):
+            return super().lower_binop(result, expression, operation)
+        left, right = self.operand(expression.lhs, kind), self.operand(expression.rhs, kind)
+        if operation in _COMPARISONS:
+            compare = builder.icmp_signed if kind == types.int64 else builder.fcmp_ordered
+            value = compare(_COMPARISONS[operation], left, right)
+        else:
+            value = self.calculate(expression, _INSTRUCTIONS[kind][operation], left, right)
+        return self.context.cast(builder, value, signature.return_type, result)
+
+    def calculate(self, expression: Any, instruction: str, left: Any, right: Any) -> Any:
+        return getattr(self.builder, instruction)(left, right)
+
+    def lower_call(self, result: Any, expression: Any) -> Any:
+        function, builder = self.typeof(expression.func.name), self.builder
+        name, kinds = getattr(function, "typing_key", None), [self.typeof(each.name) for each in expression.args]
+        if isinstance(function, types.Function) and not expression.kws and not expression.vararg:
+            if name is bool and kinds == [types.boolean]:
+                return self.operand(expression.args[0], result)
+            if name in (min, max) and self._are_alike(expression):
+                return self._extreme(name, expression, result)
+            if (
+                name in (int, float)
+                and kinds[0] in _INSTRUCTIONS
+                and result == (types.int64 if name is int else types.float64)
+            ):
+                return self.operand(expression.args[0], result)
+            if name is len and isinstance(kinds[0], types.Array) and kinds[0].ndim:
+                length = self._field(expression.args[0], "shape", 0)
+                return self.context.cast(builder, length, types.intp, result)
+        return super().lower_call(result, expression)
+
+    def _are_alike(self, call: Any) -> bool:
+        return (
+            len(call.args) == 2
+            and self.fndesc.calltypes[call].return_type in _INSTRUCTIONS
+            and all(isinstance(self.typeof(each.name), types.Integer | types.Float) for each in call.args)
+        )
+
+    def _extreme(self, which: Any, call: Any, result: Any) -> Any:
+        """As in Python, the first stands unless the second beats it, whatever NaN there is."""
+        builder, kind = self.builder, self.fndesc.calltypes[call].return_type
+        first, second = (self.operand(each, kind) for each in call.args)
+        compare = builder.icmp_signed if kind == types.int64 else builder.fcmp_ordered
+        value = builder.select(compare("<" if which is min else ">", second, first), second, first)
+        return self.context.cast(builder, value, kind, result)
+
+    def _lower_call_RecursiveCall(self, function: Any, expression: Any, signature: Any) -> Any:  # noqa: N802
+        builder, name = self.builder, f"{self.fndesc.mangled_name}.depth"
+        if (counter := self.module.globals.get(name)) is None:
+            counter = ir.GlobalVariable(self.module, I64, name)
+            counter.linkage, counter.initializer = "internal", I64(0)
+        depth = builder.load(counter)
+        with cgutils.if_unlikely(builder, builder.icmp_signed(">", depth, I64(_DEEPEST))):
+            builder.store(I64(0), counter)
+            self.return_exception(RecursionError, ("maximum recursion depth exceeded",), self.loc)
+        builder.store(builder.add(depth, I64(1)), counter)
+        value = super()._lower_call_RecursiveCall(function, expression, signature)
+        builder.store(depth, counter)
+        return value
+
+    def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
+        if (pointer := self._element(array, index)) is None:
+            return super().lower_getitem(result, expression, array, index, signature)
+        item = self.typeof(array.name).dtype
+        stored = touching(self.builder.load(pointer), _ARRAYS)
+        return self.context.cast(
+            self.builder, self.context.data_model_manager[item].from_data(self.builder, stored), item, result
+        )
+
+    def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
+        is_number = isinstance(self.typeof(value.name), types.Number | types.Boolean)
+        if not is_number or (pointer := self._element(array, index)) is None:
+            return super().lower_setitem(array, index, value, signature)
+        item = self.typeof(array.name).dtype
+        stored = self.context.data_model_manager[item].as_data(self.builder, self.operand(value, item))
+        return touching(self.builder.store(stored, pointer), _ARRAYS)
+
+    def _field(self, array: Any, name: str, *axis: int) -> Any:
+        """An array's "data", or its "shape" along an axis."""
+        kind = self.typeof(array.name)
+        if array.name in self._unread:
+            block, word = self._unread[array.name]
+            if axis:
+                return load_fixed(self.builder, block, word + 1 + axis[0], I64)
+            return load_fixed(self.builder, block, word, self.context.get_data_type(kind.dtype).as_pointer())
+        position = self.context.data_model_manager[kind].get_field_position(name)
+        return self.builder.extract_value(self.loadvar(array.name), [position, *axis])
+
+    def _element(self, array: Any, index: Any) -> Any:
+        """The address of `array[index]`, where that is one number of a plainly laid out array; else None."""
+        builder, kind, index_kind = self.builder, self.typeof(array.name), self.typeof(index.name)
+        is_tuple = isinstance(index_kind, types.BaseTuple)
+        kinds = list(index_kind) if is_tuple else [index_kind]
+        is_plain = type(kind) is types.Array and kind.layout == "C" and kind.aligned and 0 < kind.ndim == len(kinds)
+        if not (
+            is_plain
+            and isinstance(kind.dtype, types.Integer | types.Float | types.Boolean)
+            and all(isinstance(each, types.Integer) for each in kinds)
+        ):
+            return None
+        indices, offset = self.loadvar(index.name), None
+        for axis, each in enumerate(kinds):
+            extent = self._field(array, "shape", axis)
+            at = self.context.cast(
+                builder, builder.extract_value(indices, axis) if is_tuple else indices, each, types.intp
+            )
+            at = self._wrapped(at, extent, each.signed)
+            offset = at if offset is None else builder.add(builder.mul(offset, extent), at)
+        return builder.gep(self._field(array, "data"), [offset], inbounds=True)
+
+    def _wrapped(self, index: Any, extent: Any, signed: bool) -> Any:
+        """An index that may count from the end. Where it is checked, the usual case costs one comparison."""
+        builder = self.builder
+        if not self.context.enable_boundscheck:
+            is_negative = builder.icmp_signed("<", index, I64(0))
+            return builder.select(is_negative, builder.add(index, extent), index) if signed else index
+        before = builder.block
+        with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, extent)):
+            from_the_end = builder.add(index, extent) if signed else index
+            self.stop_if(builder.icmp_unsigned(">=", from_the_end, extent), IndexError, "index is out of bounds")
+            after = builder.block
+        checked = builder.phi(I64)
+        checked.add_incoming(index, before)
+        checked.add_incoming(from_the_end, after)
+        return checked
