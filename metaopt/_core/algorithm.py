@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 from metaopt._compile.struct import Struct
 from metaopt._core.budget import Budget
 from metaopt._core.parameters import Parameters
-from metaopt._core.problem import Problem, check_complete
+from metaopt._core.problem import Problem, check_complete, form_of
 from metaopt._core.run import Run
 from metaopt._core.snapshot import Snapshot
 from metaopt._errors import InputError
+from metaopt._memory import Ints
+from metaopt._model.solution import Solution
 
 
 class Search(Struct, ABC):
@@ -31,6 +34,19 @@ class Search(Struct, ABC):
         """
         return {}
 
+    def used(self) -> dict[str, float]:
+        """For a search that mixes others: each one's share of the run so far, by name."""
+        return {}
+
+    def receive(self, solution: Solution) -> None:
+        """Between iterations: another search has found this, which is now `run.best`. Take it up, or do nothing."""
+
+    def rescore(self, cost_of: Callable[[Ints], float]) -> None:
+        """Between iterations: the weights of constraints or objectives have changed.
+
+        Each Solution and Neighbourhood in an attribute is up to date already. Costs that are kept in arrays are not.
+        """
+
     def inherit(self, previous: Self, snapshot: Snapshot, weight: float) -> None:
         """In an online run, take over what the last decision's search learnt: all of it at weight 1."""
 
@@ -43,10 +59,19 @@ class Algorithm(Parameters, ABC):
     needs: ClassVar[type] = Problem
     #: False for a fixed rule: online, it must be judged by its own plans, and gets no earlier one to start from.
     remembers: ClassVar[bool] = True
+    #: True for one that looks for a front. Any other is refused a problem with several objectives.
+    finds_fronts: ClassVar[bool] = False
+    #: True where a run has a worker on each core unless it is told otherwise.
+    uses_all_cores: ClassVar[bool] = False
+
+    @property
+    def plans_for_budget(self) -> bool:
+        """True where the search reads `run.progress()`, so that a longer run does not continue a shorter one."""
+        return False
 
     @abstractmethod
     def start(self, problem: Problem, run: Run) -> Search:
-        """Set a search up. It must evaluate nothing before its first step, and cannot know the budget."""
+        """Set a search up. It must evaluate nothing before its first step."""
 
     def settle(self, problem: Problem) -> Self:
         """These parameters, checked against the problem and with the defaults that depend on it filled in."""
@@ -63,7 +88,7 @@ class Algorithm(Parameters, ABC):
         return Budget(seconds=2)
 
 
-def prepare(algorithm: Algorithm, problem: Problem) -> Algorithm:
+def prepare(algorithm: Algorithm, problem: Problem, nested: bool = False) -> Algorithm:
     """The algorithm as it will run on this problem, or an InputError that says why it cannot."""
     check_complete(problem)
     if not hasattr(algorithm, "name"):
@@ -71,4 +96,9 @@ def prepare(algorithm: Algorithm, problem: Problem) -> Algorithm:
     if not isinstance(problem, algorithm.needs):
         need = getattr(algorithm.needs, "offers", algorithm.needs.__name__)
         raise InputError(f"algorithm '{algorithm.name}' needs {need}, which problem '{problem.name}' lacks")
+    if len(form_of(problem).signs) > 1 and not (algorithm.finds_fronts or nested):
+        advice = f"name no algorithm, or have it driven by 'decompose' with inner={algorithm.name}"
+        raise InputError(
+            f"algorithm '{algorithm.name}' is for one objective, and '{problem.name}' has several: {advice}"
+        )
     return algorithm.settle(problem)

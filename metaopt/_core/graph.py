@@ -8,8 +8,8 @@ from typing import ClassVar
 
 from metaopt._compile.struct import Struct
 from metaopt._core.run import Run
-from metaopt._core.solution import Solution
 from metaopt._memory import Ints
+from metaopt._model.solution import Solution
 
 #: The row of a walk that is complete.
 END = -1
@@ -35,7 +35,8 @@ class ConstructionGraph(Struct, ABC):
         self.steps = len(self.walk.values) if steps is None else int(steps)
         #: How far `walk_greedily` may stray: each heuristic value is multiplied by up to 1 + noise.
         self.noise = 0.0
-        self._knows_cost = type(self).cost is not ConstructionGraph.cost
+        self._knows_cost = type(self).cost is not ConstructionGraph.cost and len(run.costs()) == 1
+        self._knows_cost &= not run._scorer.constraints  # no graph knows the weights
 
     @abstractmethod
     def begin(self) -> None:

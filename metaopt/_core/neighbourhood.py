@@ -8,7 +8,7 @@ import numpy as np
 
 from metaopt._compile.struct import Struct
 from metaopt._core.run import Run
-from metaopt._core.solution import Solution
+from metaopt._model.solution import Solution
 
 #: What `cost_after` gives for a move that does not exist. No comparison with it holds.
 NO_MOVE = math.nan
@@ -24,6 +24,9 @@ class Neighbourhood(Struct):
     for incremental costs, `refresh` and `apply` to keep tables up to date, and `wake_changes` and `apply`
     to look again only near a change.
     """
+
+    #: The kinds of change that `attempt` knows, by name.
+    attempts: tuple[str, ...] = ("move",)
 
     def __init__(self, run: Run, sites: int, moves: int) -> None:
         self.run = run
@@ -89,12 +92,31 @@ class Neighbourhood(Struct):
                 if left == 0:
                     break
 
+    def attempt(self, kind: int, slack: float) -> float:
+        """Draw a change of one kind, of any size, and make it unless it raises the cost by more than `slack`.
+
+        Returns that rise, or NO_MOVE. It need wake no site.
+        """
+        if self.sites * self.moves == 0:
+            return NO_MOVE
+        site, move = self.run.rng.below(self.sites), self.run.rng.below(self.moves)
+        cost = self.price(site, move)
+        rise = 0.0 if cost == self.solution.cost else cost - self.solution.cost
+        if rise <= slack:
+            self.take(site, move, cost)
+        return rise
+
     # What algorithms call.
 
     def load(self, solution: Solution) -> None:
         """Start from a copy of an evaluated solution."""
         self.solution.copy_from(solution)
         self.refresh()
+
+    def _renew(self) -> None:
+        """The weights behind the costs have changed."""
+        self.refresh()
+        self.wake_all()
 
     def price(self, site: int, move: int) -> float:
         """`cost_after`, charged to the run."""

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from metaopt._compile.struct import Struct, compiled
+from metaopt._compile.struct import Struct
 from metaopt._core.graph import StateGraph
 from metaopt._core.parameters import Parameters
 from metaopt._core.run import Run
-from metaopt._core.solution import Solution
 from metaopt._core.space import Graphs, Neighbourhoods, Space
 from metaopt._core.variation import Variation
 from metaopt._errors import InputError, unknown
 from metaopt._memory import Ints
+from metaopt._model.parts import ByGroup, Parts
+from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, Form
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -32,7 +32,8 @@ class Problem(Struct, ABC):
     """
 
     name: ClassVar[str]
-    maximise: ClassVar[bool] = False
+    #: With several objectives it may be a list, with an entry for each.
+    maximise: ClassVar[Any] = False
     #: What `-p` may set.
     Settings: ClassVar[type[Parameters]] = Parameters
     #: The built-in instances and a line on each. The first is the default.
@@ -42,6 +43,9 @@ class Problem(Struct, ABC):
     _constant = True
 
     space: Space
+    #: The names of the numbers that `objective` returns, if more than one: the objectives, then the constraints.
+    objectives: Sequence[str] = ()
+    constraints: Sequence[str] = ()
     #: The instance's label, and the settings that it was made with.
     instance: str = "default"
     settings: Parameters | None = None
@@ -58,9 +62,13 @@ class Problem(Struct, ABC):
             raise InputError(f"problem '{cls.name}' reads no files", instance)
         return cls(**dict(settings))
 
-    @abstractmethod
-    def objective(self, values: Ints) -> float:
-        """The value of a solution. The worst infinity marks an infeasible one."""
+    def objective(self, values: Any) -> Any:
+        """The value of a solution, or a tuple as `objectives` and `constraints` name it.
+
+        A constraint's value is how far it is broken: zero or less where it holds. The worst infinity also marks an
+        infeasible solution. `by_group` or `by_term` may stand in this method's place, also on an instance.
+        """
+        raise NotImplementedError
 
     def violation(self, values: Ints) -> str | None:
         """Why a member of the space is infeasible, if it is."""
@@ -71,7 +79,8 @@ class Problem(Struct, ABC):
         return {}
 
     def graphs(self) -> Graphs:
-        return self.space.graphs()
+        derived = self.space._graphs_for(self.objective) if isinstance(self.objective, Parts) else {}
+        return {**derived, **self.space.graphs()}
 
     def neighbourhoods(self) -> Neighbourhoods:
         return self.space.neighbourhoods()
@@ -90,14 +99,6 @@ class Problem(Struct, ABC):
     def draw(self, values: Ints, figure: SubFigure) -> None:
         """Draw a solution. A problem with no picture leaves this alone."""
 
-    @compiled
-    def _cost(self, solution: Solution) -> float:
-        try:
-            objective = float(self.objective(solution.sequence()))
-        except Exception:  # compiled code cannot pass the cause on, so the runner replays the call
-            return math.nan
-        return -objective if self.maximise else objective
-
 
 class Searchable(ABC):
     """A problem that beam and exact search can run on."""
@@ -115,6 +116,41 @@ def check_complete(problem: Problem) -> None:
         raise InputError(f'{type(problem).__name__} must set `name`, such as "scheduling"')
     if not isinstance(space := getattr(problem, "space", None), Space):
         raise InputError(f"problem '{problem.name}' needs a `space`, such as Permutation(10), not {space!r}")
+    if getattr(problem.objective, "__func__", None) is Problem.objective:
+        raise InputError(f"problem '{problem.name}' must define `objective`")
+    for slip in ("maximize", "minimize", "minimise"):
+        said = getattr(problem, slip, None)
+        if isinstance(said, bool | list | tuple) and (said == problem.maximise) != (slip == "maximize"):
+            raise InputError(f"problem '{problem.name}' sets `{slip}`, which nothing reads: write `maximise`")
+
+
+def names_of(problem: Problem, attribute: str) -> list[str]:
+    """Its `objectives` or `constraints`. A class may also use those words for something else of its own."""
+    names = getattr(problem, attribute)
+    is_list = isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)
+    return list(names) if is_list else []
+
+
+def form_of(problem: Problem) -> Form:
+    """The shape of what the problem's function returns, checked."""
+    objectives, constraints = names_of(problem, "objectives"), names_of(problem, "constraints")
+    names = objectives + constraints
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"problem '{problem.name}' has two objectives or constraints named '{repeated[0]}'")
+
+    def for_each(what: str, values: Sequence[Any]) -> Sequence[Any]:
+        if len(values) not in (1, count := max(len(objectives), 1)):
+            named = f"names {count}: {', '.join(objectives)}" if objectives else "names none"
+            raise InputError(f"`{what}` has {len(values)} entries, one for each objective, and `objectives` {named}")
+        return list(values) * (count // len(values))
+
+    directions = list(problem.maximise) if isinstance(problem.maximise, Iterable) else [problem.maximise]
+    signs = tuple(-1.0 if maximise else 1.0 for maximise in for_each("maximise", directions))
+    if not isinstance(parts := problem.objective, Parts):
+        return Form(WHOLE, 1, signs, (False,) * len(signs), len(constraints))
+    largest = tuple(total == "max" for total in for_each("total", parts.totals))
+    kind = BY_GROUP if isinstance(parts, ByGroup) else BY_TERM
+    return Form(kind, problem.space._check_parts(parts), signs, largest, len(constraints))
 
 
 def choose(kind: str, name: str | None, offered: Mapping[str, object]) -> str:
@@ -126,11 +162,3 @@ def choose(kind: str, name: str | None, offered: Mapping[str, object]) -> str:
     if name not in offered:
         raise InputError(unknown(kind, name, offered))
     return name
-
-
-def define(name: str, space: Space, objective: Callable[[Ints], float], *, maximise: bool = False) -> Problem:
-    """A problem from a space and a function, with no class to write."""
-    members = {"name": name, "space": space, "objective": staticmethod(objective), "maximise": maximise}
-    about = {"__doc__": objective.__doc__, "__module__": getattr(objective, "__module__", __name__)}
-    problem: Problem = type("DefinedProblem", (Problem,), members | about)()
-    return problem

@@ -5,20 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from metaopt._compile.routine import Routine
+from metaopt._compile.routine import GuardedRoutine, Routine
 from metaopt._compile.struct import Struct, compiled
 from metaopt._core.random import Random
-from metaopt._core.solution import Solution
+from metaopt._memory import Floats
+from metaopt._model.archive import Archive
+from metaopt._model.scorer import BadCostError, Scorer
+from metaopt._model.solution import Solution
 
 UNLIMITED = 2**62
 
 
 class Stop(Exception):  # noqa: N818 (not an error)
     """Unwinds a search when its run is over."""
-
-
-class BadCostError(Exception):
-    """Unwinds a search when the objective has failed on `Run._failed`."""
 
 
 def _ignore() -> None:
@@ -33,9 +32,12 @@ class Run(Struct):
     rule of its own.
     """
 
+    _retired = ("_failed",)
+
     def __init__(
         self,
-        objective: Routine,
+        objective: GuardedRoutine,
+        scorer: Scorer,
         capacity: int,
         seed: int,
         on_poll: Callable[[], None] = _ignore,
@@ -46,7 +48,7 @@ class Run(Struct):
         self.evaluations = 0
         self.stopped = False
         self._objective = objective
-        self._failed = Solution(capacity)
+        self._scorer = scorer
         self._fraction = 0.0  # of the next evaluation, already charged
         self._limit = UNLIMITED
         self._target = -math.inf
@@ -55,6 +57,71 @@ class Run(Struct):
         self._on_poll = Routine(on_poll)
         self._on_improvement = Routine(on_improvement)
         self._conclusion = ""
+        #: The budget: the evaluations before it, how many it grants if that is limited, and the share of its time that is gone.
+        self._granted_at, self._granted, self._time_gone = 0, 0, -1.0
+        self._is_nested = False
+        self._adapt = Routine(scorer.adapt_to if scorer.is_constrained else None, self.best)
+        self._adapt_to_recent = Routine(scorer.adapt_to_recent if scorer.is_constrained else None)
+
+    @property
+    def front(self) -> Archive:
+        """With several objectives, the solutions that no other dominates: `size`, `costs`, and `values(member)`."""
+        return self._scorer.archive
+
+    def costs(self) -> Floats:
+        """With several objectives: each one's cost for the solution that was last evaluated, not copied."""
+        return self._scorer.costs
+
+    def violation(self) -> float:
+        """With constraints or several objectives: by how much in all that solution breaks the constraints."""
+        return self._scorer.broken
+
+    def weigh(self, weights: Floats) -> None:
+        """From Python, between iterations of a `Nested` search: make the cost this weighted sum of the objectives' costs.
+
+        `best` becomes the front's best under the new weights, and the costs that searches hold are brought up to date.
+        """
+        scorer, front = self._scorer, self._scorer.archive
+        scorer.weights[:] = scorer.signs * weights
+        if front.size:
+            costs = front.costs[: front.size] @ weights
+            values = front.values(int(costs.argmin()))
+            self.best.values[: len(values)], self.best.size = values, len(values)
+            self.best.cost = float(costs.min())
+        scorer.shared.rescore()
+
+    def wants(self, cost: float) -> bool:
+        """Whether a solution of this cost is worth offering."""
+        return not cost >= max(self.best.cost, self._scorer.bar)
+
+    @property
+    def work(self) -> float:
+        """The evaluations so far, with their fractions."""
+        return self._work
+
+    def progress(self) -> float:
+        """The share of a budget of evaluations or seconds that is spent; -1 under any other.
+
+        An algorithm that reads it must say so with `plans_for_budget`.
+        """
+        if self._granted == 0:
+            return self._time_gone
+        # Time counts only once it is well ahead, so that a generous limit on it leaves the run repeatable.
+        by_count = (self.evaluations + self._fraction - self._granted_at) / self._granted
+        return min(by_count if self._is_nested else max(by_count, (self._time_gone - 0.1) / 0.9), 1.0)
+
+    def adapt(self, solution: Solution, rate: float) -> bool:
+        """Raise the weights of the constraints that this solution breaks by about `rate`, and lower the others.
+
+        The runner does so between iterations, unless the search does. If True is returned, costs have changed: the
+        solution has its new one, and the search must bring any other up to date.
+        """
+        if not self._scorer.is_constrained or not self._scorer.penalties.is_used:
+            return False
+        self._scorer.rate = rate
+        self._adapt(solution)
+        self.charge(2.0)
+        return True
 
     def new_solution(self) -> Solution:
         """An empty solution with room for any of this problem's. Call it while setting up."""
@@ -76,7 +143,7 @@ class Run(Struct):
 
     def offer(self, solution: Solution) -> None:
         """Keep the solution if it is the best so far. Counts nothing."""
-        if not solution.cost >= self.best.cost:
+        if self.wants(solution.cost):
             self._score(solution)  # so that no rounding or fault in a running cost reaches the result
         self._keep_if_best(solution)
 
@@ -105,11 +172,10 @@ class Run(Struct):
     def _score(self, solution: Solution) -> None:
         solution.cost = self._objective(solution)
         if not solution.cost > -math.inf:
-            self._failed.copy_from(solution)
             raise BadCostError
 
     def _keep_if_best(self, solution: Solution) -> None:
-        if solution.cost < self.best.cost:
+        if solution.cost < self.best.cost and self._scorer.feasible:
             self.best.copy_from(solution)
             self._on_improvement()
             if solution.cost <= self._target:

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
+from metaopt._compile.struct import Struct
+from metaopt._core.box import Box
 from metaopt._core.graph import ConstructionGraph
+from metaopt._core.labels import Labels, whole_number
 from metaopt._core.neighbourhood import Neighbourhood
 from metaopt._core.run import Run
 from metaopt._core.variation import Variation
 from metaopt._errors import InputError
 from metaopt._memory import Ints
+from metaopt._model.calls import Arguments
+from metaopt._model.parts import ByGroup, Parts
 
 #: Graphs by the name of their heuristic, the best first. Each is made from the run and the number of
 #: candidates that a decision should keep to, where it has candidate lists; None leaves that to the graph.
@@ -22,13 +28,26 @@ Neighbourhoods = Mapping[str, Callable[[Run], Neighbourhood]]
 
 
 class Space(ABC):
-    """Sequences of at most `size` integers. Users see each value with `first` added to it."""
+    """Sequences of at most `size` integers. Users see each value with `first` added to it.
 
-    def __init__(self, size: int, first: int = 0) -> None:
-        if size < 1:
-            raise InputError(f"a {type(self).__name__} needs a size of at least 1, not {size}")
-        self.size = int(size)
-        self.first = int(first)
+    A list of labels may stand for `size`, and users then see those.
+    """
+
+    _labels: Labels | None = None
+    #: Whether every solution has `size` values.
+    _has_fixed_length = False
+
+    def __init__(self, size: int | Iterable[Any], first: int = 0) -> None:
+        kind = type(self).__name__
+        self.first = whole_number(first, f"the `first` of a {kind}")
+        if np.iterable(size):
+            if first:
+                raise InputError(f"a {kind} takes labels or `first`, not both")
+            self._labels = Labels(size, kind)
+            size = len(self._labels.names)
+        self.size = whole_number(size, f"the size of a {kind}")
+        if self.size < 1:
+            raise InputError(f"a {kind} needs a size of at least 1, not {size}")
 
     @abstractmethod
     def check(self, values: Ints) -> None:
@@ -43,18 +62,19 @@ class Space(ABC):
     def neighbourhoods(self) -> Neighbourhoods:
         return {}
 
-    def encode(self, solution: Sequence[int]) -> Ints:
+    def box(self) -> Box | None:
+        """For a space of vectors, each position's range."""
+        return None
+
+    def encode(self, solution: Any) -> Ints:
         """From the user's numbering, checked."""
-        try:
-            values = np.array([_whole(number) for number in solution], np.int64) - self.first
-        except OverflowError:
-            raise InputError("the solution holds a number that is far too large") from None
+        values = self._numbered(solution)
         self.check(values)
         return values
 
-    def decode(self, values: Ints) -> list[int]:
+    def decode(self, values: Ints) -> Any:
         """To the user's numbering."""
-        return [int(value) for value in values + self.first]
+        return self._named(values)
 
     def check_range(self, values: Ints, low: int, high: int, distinct: bool = False) -> None:
         """A part of `check`: every value lies from `low` to `high`, and none repeats if `distinct`."""
@@ -62,7 +82,37 @@ class Space(ABC):
         if len(outside):
             raise InputError(f"the solution holds {outside[0]}, outside {low + self.first} to {high + self.first}")
         if distinct and len(repeated := np.flatnonzero(np.bincount(values - low) > 1)):
-            raise InputError(f"the solution holds {repeated[0] + low + self.first} more than once")
+            raise InputError(f"the solution holds {self._named(repeated[:1] + low)[0]!r} more than once")
+
+    def _numbered(self, items: Any) -> Ints:
+        if isinstance(items, str | Mapping) or not np.iterable(items):
+            raise InputError(f"the solution holds {items!r:.60} where a list is needed")
+        number = _whole if self._labels is None else self._labels.number
+        try:
+            return np.array([number(item) for item in items], np.int64) - self.first
+        except OverflowError:
+            raise InputError("the solution holds a number that is far too large") from None
+
+    def _named(self, values: Ints) -> list[Any]:
+        numbers: list[int] = (np.asarray(values, np.int64) + self.first).tolist()
+        return numbers if self._labels is None else [self._labels.names[number] for number in numbers]
+
+    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+        """What the problem's functions get for these values. They may do as they like with it."""
+        return (values.copy(),)
+
+    def _unpacker(self) -> Struct:
+        """The same for compiled code, which has made a copy already."""
+        return Arguments()
+
+    def _check_parts(self, parts: Parts) -> int:
+        """How many parts such an objective has on this space, or an InputError if it does not fit."""
+        form, fits = ("by_group", "Groups") if isinstance(parts, ByGroup) else ("by_term", "a vector or a Permutation")
+        raise InputError(f"{form} needs {fits} as its space, not {type(self).__name__}")
+
+    def _graphs_for(self, parts: Parts) -> Graphs:
+        """The graphs that an objective in parts adds to the space's own."""
+        return {}
 
 
 def _whole(number: float) -> int:

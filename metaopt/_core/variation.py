@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 from metaopt._compile.struct import Struct
 from metaopt._core.run import Run
-from metaopt._core.solution import Solution
+from metaopt._model.solution import Solution
 
 
 class Variation(Struct, ABC):

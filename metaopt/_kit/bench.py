@@ -9,10 +9,10 @@ from typing import Any
 from metaopt._compile.routine import Routine, uncompiled
 from metaopt._compile.struct import Struct
 from metaopt._core.problem import Problem
-from metaopt._core.run import BadCostError, Run
-from metaopt._core.solution import Solution
 from metaopt._errors import InputError
 from metaopt._kit.claims import FEW, Claim, Example, Fault, is_close, require
+from metaopt._model.scorer import BadCostError
+from metaopt._model.solution import Solution
 from metaopt._runner.objective import Objective
 
 #: A claim gets about this many values of solutions to look at, so that a large instance has fewer examples.
@@ -31,7 +31,7 @@ class Bench:
 
     def reset(self) -> None:
         """Begin the example's run afresh."""
-        self.run = Run(self.objective.routine, self.problem.space.size, self.example.seed)
+        self.run = self.objective.new_run(self.example.seed)
         self.run.best.cost = -math.inf  # a run scores each new best again, which would hide a wrong cost
         self.variation = self.problem.variation(self.run)
 
@@ -54,7 +54,7 @@ class Bench:
     def cost_of(self, solution: Solution, maker: str) -> float:
         """The full evaluation of a solution, which must belong to the space."""
         self.require_member(solution, maker)
-        return self.objective.sign * self.objective.value(solution.sequence())
+        return self.objective.cost(solution.sequence())
 
     def require_member(self, solution: Solution, maker: str) -> None:
         room = len(solution.values)
@@ -97,7 +97,7 @@ def claim(problem: Problem, text: str, test: Callable[[Bench], None], slow: bool
         try:
             test(bench)
         except BadCostError:
-            raise bench.objective.failure(bench.run._failed) from None
+            raise bench.objective.failure() from None
 
     examples = max(2, min(_VALUES // problem.space.size, FEW if slow else _MOST_EXAMPLES))
     return Claim(text, on_bench, examples)

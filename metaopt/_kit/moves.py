@@ -10,9 +10,9 @@ from functools import partial
 from metaopt._core.neighbourhood import Neighbourhood
 from metaopt._core.problem import Problem
 from metaopt._core.run import Run, Stop
-from metaopt._core.solution import Solution
 from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, is_close, require
+from metaopt._model.solution import Solution
 
 Maker = Callable[[Run], Neighbourhood]
 

@@ -9,9 +9,9 @@ from metaopt._compile.primitives import mix
 from metaopt._core.problem import Problem
 from metaopt._core.space import Space
 from metaopt._memory import Ints
-from metaopt._spaces.permutation import Permutation
-from metaopt._spaces.subset import Subset
-from metaopt._spaces.vector import IntegerVector
+from metaopt._spaces.permutations.space import Permutation
+from metaopt._spaces.subsets.space import Subset
+from metaopt._spaces.vectors.space import IntegerVector
 
 #: Turns a probe's cost, a positive whole number, into its objective.
 Shape = Callable[[float], float]

@@ -18,7 +18,7 @@ from metaopt._core.problem import Problem
 from metaopt._errors import InputError
 from metaopt._kit.claims import Claim, Example, Fault, is_close, require
 from metaopt._kit.probes import Probe
-from metaopt._runner.objective import evaluate
+from metaopt._runner.evaluation import evaluate
 from metaopt._runner.result import Result
 from metaopt._runner.runner import Runner
 from metaopt._runner.solve import solve

@@ -6,10 +6,10 @@ import math
 
 from metaopt._compile.struct import is_marked
 from metaopt._core.problem import Problem
-from metaopt._core.solution import Solution
 from metaopt._core.variation import Variation
 from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, Fault, describe, is_close, require
+from metaopt._model.solution import Solution
 
 _GENERATIONS = 3
 

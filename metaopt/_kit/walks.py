@@ -11,9 +11,9 @@ import numpy as np
 from metaopt._core.graph import END, ConstructionGraph
 from metaopt._core.problem import Problem
 from metaopt._core.run import Run
-from metaopt._core.solution import Solution
 from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, Fault, require
+from metaopt._model.solution import Solution
 
 Maker = Callable[[Run], ConstructionGraph]
 

@@ -1,0 +1,213 @@
+"""Makes one cost of a model's parts, objectives and constraints."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+
+from metaopt._compile.routine import GuardedRoutine
+from metaopt._compile.struct import Struct, compiled
+from metaopt._memory import Floats, Ints
+from metaopt._model.archive import Archive
+from metaopt._model.calls import Frame
+from metaopt._model.penalties import Penalties
+from metaopt._model.solution import Solution
+
+WHOLE, BY_GROUP, BY_TERM = range(3)
+
+
+class BadCostError(Exception):
+    """Unwinds a search when the objective has failed."""
+
+
+@dataclass(frozen=True)
+class Form:
+    """The shape of what a problem's function returns."""
+
+    kind: int
+    parts: int
+    #: For each objective: -1 if it is maximised, and whether its total is that of the largest part.
+    signs: tuple[float, ...]
+    largest: tuple[bool, ...]
+    constraints: int
+
+    @property
+    def outputs(self) -> int:
+        return len(self.signs) + self.constraints
+
+
+@compiled
+class Scorer(Struct):
+    """It calls the function through a pointer, so that it is compiled once for all problems, and so are its users."""
+
+    def __init__(self, form: Form, function: GuardedRoutine, frame: Frame, size: int, archive: Archive) -> None:
+        self.kind, self.parts, self.constraints = form.kind, form.parts, form.constraints
+        self.function, self.frame, self.archive = function, frame, archive
+        self.signs, self.largest = np.array(form.signs), np.array(form.largest)
+        #: What each objective counts for in the cost, with its sign.
+        self.weights = self.signs / len(form.signs)
+        self.penalties = Penalties(form.parts, form.constraints)
+        #: Whether anything can be broken, and whether the search adapts the weights of that by itself.
+        self.is_constrained = form.constraints > 0 or form.kind != WHOLE
+        self.is_tended, self.rate, self.adapted_at = False, 0.0, 0
+        #: Where a group's items are put, to be priced.
+        self.items = Solution(size if form.kind == BY_GROUP else 0)
+        #: Of the last part that was priced: what its constraints add to its cost.
+        self.penalty = 0.0
+        #: Of the last whole solution: each objective's cost, what each part breaks, and whether nothing is broken.
+        self.costs = np.zeros(len(form.signs))
+        self.excess = np.zeros((form.parts, form.constraints + 1))
+        self.feasible, self.broken = True, 0.0
+        #: The least cost since the weights were last adapted, and what that solution breaks.
+        self.recent_cost = math.inf if self.is_constrained else -math.inf
+        self.recent_excess = np.zeros_like(self.excess)
+        #: A solution that costs less is worth a full evaluation, even if it is not the best.
+        self.bar = max(self.recent_cost, archive.bar)
+        #: The infeasible solution that breaks least.
+        self.closest = Solution(size if self.is_constrained else 0)
+        self.closest_excess, self.has_feasible = np.zeros(form.constraints), False
+        self._scale = 0.0
+        #: For Python alone: the objective's terms if it has any, and what the parts of a run have derived from it.
+        self.shared = SimpleNamespace(terms=None, rescore=lambda: None)
+
+    def cost(self, solution: Solution) -> float:
+        """A full evaluation, which it also takes note of."""
+        cost = self.measure(solution)
+        self.archive.offers += 1
+        if cost < self.recent_cost:
+            self.recent_cost = cost
+            recent, excess = self.recent_excess, self.excess
+            for part in range(self.parts):
+                for constraint in range(self.constraints + 1):
+                    recent[part, constraint] = excess[part, constraint]
+        if self.feasible:
+            self.has_feasible = True
+            self.archive._add(solution, self.costs)
+        elif self.broken < self.closest.cost:
+            self.closest.copy_from(solution)
+            self.closest.cost = self.broken
+            for constraint in range(self.constraints):
+                self.closest_excess[constraint] = 0.0
+                for part in range(self.parts):
+                    self.closest_excess[constraint] += self.excess[part, constraint]
+        self.bar = max(self.recent_cost, self.archive.bar)
+        return cost
+
+    def measure(self, solution: Solution) -> float:
+        """A full evaluation, which leaves the details in the attributes."""
+        costs, frame, penalty, broken = self.costs, self.frame, 0.0, 0.0
+        if self.kind == BY_TERM:
+            frame.count = self.parts
+            for term in range(self.parts):
+                frame.terms[term] = term
+            self.function(solution)
+        for objective in range(len(costs)):
+            costs[objective] = -math.inf if self.largest[objective] else 0.0
+        for part in range(self.parts):
+            first, rest, size = self._outputs(solution, part)
+            self.weigh(part, first, rest, size)
+            is_marked = self._is_marked(first, rest)
+            if is_marked and self.kind == WHOLE:
+                self.feasible, self.broken = False, math.inf
+                return math.inf
+            penalty += self.penalty
+            for objective in range(len(costs)):
+                value = 0.0 if is_marked else first if objective == 0 else rest[objective - 1]
+                costs[objective] = max(costs[objective], value) if self.largest[objective] else costs[objective] + value
+            for constraint in range(self.constraints + 1):
+                is_own = constraint < self.constraints
+                amount = 0.0 if is_own == is_marked else rest[len(costs) - 1 + constraint] if is_own else 1.0 + size
+                self.excess[part, constraint] = max(amount, 0.0)
+                broken += max(amount, 0.0)
+        self.feasible = broken == 0.0
+        self.broken = broken
+        for objective in range(len(costs)):
+            penalty += self.weights[objective] * costs[objective]
+            costs[objective] *= self.signs[objective]
+        return penalty
+
+    def _outputs(self, solution: Solution, part: int) -> tuple[float, Floats, int]:
+        frame = self.frame
+        if self.kind == BY_TERM:
+            return frame.rows[part, 0], frame.rows[part, 1:], 0
+        if self.kind == WHOLE:
+            return self.function(solution), frame.rest, 0
+        self.items.assign(group_in(solution.sequence(), part, self.parts))
+        frame.group = part
+        return self.function(self.items), frame.rest, self.items.size
+
+    def price_group(self, group: int) -> float:
+        """The cost of `items` as this group, less its `penalty`."""
+        self.frame.group = group
+        first = self.function(self.items)
+        return self.weigh(group, first, self.frame.rest, self.items.size)
+
+    def price_terms(self, solution: Solution, count: int, costs: Floats) -> None:
+        """Write the costs of the first `count` of the frame's terms, penalties included."""
+        frame = self.frame
+        frame.count = count
+        self.function(solution)
+        for index in range(count):
+            row = frame.rows[index]
+            costs[index] = self.weigh(frame.terms[index], row[0], row[1:], 0) + self.penalty
+
+    def weigh(self, part: int, first: float, rest: Floats, size: int) -> float:
+        """What a part's objectives add to the cost. What its constraints add is left in `penalty`."""
+        weights, penalty = self.weights, 0.0
+        cost = weights[0] * first
+        for objective in range(1, len(weights)):
+            cost += weights[objective] * rest[objective - 1]
+        if not abs(cost) <= self._scale:
+            if not abs(cost) < math.inf:
+                return self._weigh_marked(part, first, rest, size)
+            self._scale = abs(cost)
+        for constraint in range(self.constraints):
+            amount = rest[len(weights) - 1 + constraint]
+            if not amount <= 0.0:
+                if not amount < math.inf:
+                    return self._weigh_marked(part, first, rest, size)
+                penalty += self.penalties.price(part, constraint, amount, self._scale)
+        self.penalty = penalty
+        return float(cost)
+
+    def _is_marked(self, first: float, rest: Floats) -> bool:
+        """Whether an infinity marks these numbers as infeasible. Any other that is no number is a failure."""
+        is_marked = False
+        for index in range(len(rest) + 1):
+            value = first if index == 0 else rest[index - 1]
+            is_objective = index < len(self.signs)
+            value *= self.signs[index] if is_objective else 1.0
+            if math.isnan(value) or (is_objective and value == -math.inf):
+                raise BadCostError
+            is_marked |= value == math.inf
+        return is_marked
+
+    def _weigh_marked(self, part: int, first: float, rest: Floats, size: int) -> float:
+        """A marked part has a finite price, which grows with its items, so that a search can mend one at a time."""
+        self._is_marked(first, rest)
+        self.penalty = (1.0 + size) * self.penalties.price(part, self.constraints, 1.0, 10.0 * self._scale)
+        return 0.0
+
+    def adapt_to(self, solution: Solution) -> None:
+        """Adapt the weights to a search's own solution, and give it its new cost."""
+        self.is_tended = True
+        self.recent_cost, self.bar = -math.inf, self.archive.bar
+        for turn in range(2):
+            solution.cost = self.measure(solution)
+            if turn == 0 and solution.cost < math.inf:
+                self.penalties.adapt(self.excess, self.rate)
+
+    def adapt_to_recent(self) -> bool:
+        """Adapt the weights to the best solution since the last time. Returns whether costs have changed."""
+        changed = self.recent_cost < math.inf and self.penalties.adapt(self.recent_excess, self.rate)
+        self.recent_cost = self.bar = math.inf
+        return changed
+
+
+def group_in(values: Ints, group: int, groups: int) -> Ints:
+    """A solution of `Groups` is its items, group after group, and then the place at which each group ends."""
+    ends = len(values) - groups
+    return values[values[ends + group - 1] if group else 0 : values[ends + group]]

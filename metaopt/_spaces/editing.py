@@ -1,0 +1,114 @@
+"""The one way to price a change to a vector or a permutation: by the terms that it touches, or else as a whole."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from metaopt._core.neighbourhood import NO_MOVE, Neighbourhood
+from metaopt._core.run import Run
+from metaopt._memory import Ints
+from metaopt._model.solution import Solution
+from metaopt._spaces.terms.costs import TermCosts
+from metaopt._spaces.terms.pairs import PairTables
+
+
+class Edits(Neighbourhood):
+    """A subclass defines `edit`, which makes a move on `_trial` through `put`. Between moves that equals the solution."""
+
+    def __init__(self, run: Run, moves: int, low: Ints, high: Ints) -> None:
+        size = len(run.best.values)
+        super().__init__(run, sites=size, moves=moves)
+        self.share = 0.0  # the terms, or the evaluation, are charged as they are priced
+        self.terms = TermCosts(run)
+        self.pairs = PairTables(self.terms, low, high)
+        self._changed, self._changes = np.zeros(size, np.int64), 0
+        self._is_changed, self._is_loaded = np.zeros(size, np.bool_), False
+
+    def edit(self, site: int, move: int) -> bool:
+        raise NotImplementedError
+
+    def put(self, position: int, value: int) -> None:
+        if not self._is_changed[position]:
+            self._is_changed[position], self._changed[self._changes] = True, position
+            self._changes += 1
+        self._trial.values[position] = value
+
+    def swap(self, one: int, other: int) -> None:
+        value = self._trial.values[one]
+        self.put(one, self._trial.values[other])
+        self.put(other, value)
+
+    def trial_cost(self) -> float:
+        terms, changed = self.terms, self._changed[: self._changes]
+        if terms.count == 0:
+            return self.run.evaluate(self._trial)
+        rise = terms.price(self._trial, changed)
+        if self.pairs.is_ready:
+            rise += self.pairs.rise_of_all(self.solution, self._trial, changed)
+        return self.solution.cost + rise
+
+    def undo(self) -> None:
+        self._settle(self.solution, self._trial)
+
+    def keep(self) -> None:
+        """Make the trial, which has just been priced, the solution."""
+        self.terms.keep()
+        for position in self._changed[: self._changes if self.pairs.is_ready else 0]:
+            self.pairs.change(position, self.solution.values[position], self._trial.values[position])
+        self._settle(self._trial, self.solution)
+
+    def _settle(self, source: Solution, target: Solution) -> None:
+        for position in self._changed[: self._changes]:
+            target.values[position], self._is_changed[position] = source.values[position], False
+        self._changes = 0
+
+    def conclude(self, cost: float, slack: float) -> float:
+        """End an attempt, whose trial has this cost."""
+        rise = 0.0 if cost == self.solution.cost else cost - self.solution.cost
+        if rise <= slack:
+            self.keep()
+            self.solution.cost = cost
+        else:
+            self.undo()
+        return rise
+
+    def refresh(self) -> None:
+        self.undo()
+        self._trial.copy_from(self.solution)
+        if self.terms.count:
+            self.terms.refresh(self.solution)
+            self.pairs.refresh(self.solution)
+            self.run.charge(1.0)
+
+    def cost_after(self, site: int, move: int) -> float:
+        if not self._is_loaded:  # a checkpoint of release 1.0.0 brings a trial that differs
+            self._is_loaded = True
+            self._trial.copy_from(self.solution)
+        cost = self.trial_cost() if self.edit(site, move) else NO_MOVE
+        self.undo()
+        return cost
+
+    def apply(self, site: int, move: int) -> None:
+        self.edit(site, move)
+        if self.terms.count:
+            self.trial_cost()
+            for position in self._changed[: self._changes]:
+                self._wake_readers(position)
+        else:
+            self.wake_all()
+        self.keep()
+
+    def _wake_readers(self, position: int) -> None:
+        terms = self.terms
+        self.wake(position)
+        for term in terms.readers[terms.firsts[position] : terms.firsts[position + 1]]:
+            for other in terms.positions[terms.starts[term] : terms.starts[term + 1]]:
+                self.wake(other)
+
+    def wake_changes(self, optimum: Solution) -> None:
+        if self.terms.count == 0:
+            self.wake_all()
+            return
+        for position in range(self.sites):
+            if self.solution.values[position] != optimum.values[position]:
+                self._wake_readers(position)

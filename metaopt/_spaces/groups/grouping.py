@@ -1,0 +1,225 @@
+"""A solution's groups, with their costs, and changes to them that can be kept or taken back."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from metaopt._compile.struct import Struct, compiled
+from metaopt._core.run import Run
+from metaopt._memory import Ints
+from metaopt._model.scorer import BY_GROUP
+from metaopt._model.solution import Solution
+
+#: The most items that one change may put into groups.
+MOST_INSERTED = 64
+#: The group of an item that has been taken out, and not yet put back.
+NOWHERE = -1
+#: Under a "max" total, what a group's cost counts for even while another is the largest.
+_BELOW_THE_PEAK = 0.1
+
+
+@dataclass(frozen=True)
+class Shape:
+    items: int
+    count: int
+    ordered: bool
+    optional: bool
+
+
+@compiled
+class Grouping(Struct):
+    """Group number `count` is the pool, which holds the items that are left out and costs nothing.
+
+    `store` begins with the items as `solution` has them. A group that a change touches is copied to the room behind.
+    """
+
+    def __init__(self, run: Run, shape: Shape, solution: Solution) -> None:
+        self.run, self.scorer, self.solution = run, run._scorer, solution
+        self.items, self.count, self.ordered, self.optional = shape.items, shape.count, shape.ordered, shape.optional
+        scorer, slots = run._scorer, shape.count + 1
+        #: Whether the cost is that of the largest group; and whether it follows from the groups' costs at all.
+        self.by_peak = bool(scorer.largest.all() and len(scorer.signs) == 1 and scorer.signs[0] > 0)
+        self.by_parts = bool(scorer.kind == BY_GROUP and (self.by_peak or not scorer.largest.any()))
+        #: What pricing one group counts for.
+        self.share = 1.0 / shape.count
+        most_touched = min(slots, 2 * MOST_INSERTED + 2)
+        self.store = np.zeros(3 * shape.items + most_touched * MOST_INSERTED, np.int64)
+        self.starts, self.sizes = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
+        self.values, self.penalties = np.zeros(slots), np.zeros(slots)
+        self.group_of, self.index_of = np.zeros(shape.items, np.int64), np.zeros(shape.items, np.int64)
+        self.empties, self.empty_count = np.zeros(slots, np.int64), 0
+        #: The groups that the change in hand has touched, and what each was before.
+        self.touched, self.touched_count = np.zeros(slots, np.int64), 0
+        self.is_touched = np.zeros(slots, np.bool_)
+        self._old_places, self._old_costs = np.zeros((slots, 2), np.int64), np.zeros((slots, 2))
+        self._free = shape.items
+        #: Without parts: the change in hand as a whole solution, and the cost that `rise` last found.
+        self._whole, self.whole_cost = Solution(len(solution.values)), 0.0
+        #: Under a "max" total: the cost that groups should get below.
+        self.ceiling = math.inf
+
+    def members(self, group: int) -> Ints:
+        return self.store[self.starts[group] : self.starts[group] + self.sizes[group]]
+
+    def load(self) -> None:
+        """Take up `solution` as it is now."""
+        self.roll_back()
+        values, start = self.solution.values, 0
+        for position in range(self.items):
+            self.store[position] = values[position]
+        for group in range(self.count + 1):
+            end = values[self.items + group] if group < self.count else self.items
+            self.starts[group], self.sizes[group], start = start, end - start, end
+            self._index(group, 0)
+            self.reprice(group)
+        self._survey()
+
+    def worsening(self, group: int, value: float, penalty: float) -> float:
+        """How much a group's burden would rise with these costs."""
+        return self._weighed(value, penalty) - self.burden(group) if group < self.count else 0.0
+
+    def value_of_items(self, group: int) -> float:
+        if group == self.count:
+            self.scorer.penalty = 0.0
+            return 0.0
+        self.run.charge(self.share)
+        return self.scorer.price_group(group)
+
+    def reprice(self, group: int) -> None:
+        if self.by_parts:
+            self.scorer.items.assign(self.members(group))
+            self.values[group] = self.value_of_items(group)
+            self.penalties[group] = self.scorer.penalty
+
+    def burden(self, group: int) -> float:
+        """What a search should lower. Under "max" most moves leave the total as it is, so it looks at every group."""
+        return self._weighed(self.values[group], self.penalties[group]) if group < self.count else 0.0
+
+    def _weighed(self, value: float, penalty: float) -> float:
+        return penalty + (_BELOW_THE_PEAK * value + max(value - self.ceiling, 0.0) if self.by_peak else value)
+
+    def rise(self) -> float:
+        """How much the change in hand adds to the burden."""
+        if not self.by_parts:
+            cost = self.whole_cost = self.total()
+            return 0.0 if cost == self.solution.cost else cost - self.solution.cost
+        rise = 0.0
+        for group in self.touched[: self.touched_count]:
+            if group < self.count:
+                rise += self.burden(group) - self._weighed(self._old_costs[group, 0], self._old_costs[group, 1])
+        return rise
+
+    def total(self) -> float:
+        """The cost, with the change in hand."""
+        if not self.by_parts:
+            self._write(self._whole, 0, self.count)
+            return self.run.evaluate(self._whole)
+        total, peak = 0.0, -math.inf
+        for group in range(self.count):
+            total += self.penalties[group] + (0.0 if self.by_peak else self.values[group])
+            peak = max(peak, self.values[group])
+        return total + peak if self.by_peak else total
+
+    def touch(self, group: int, room: int) -> None:
+        """Let a group be changed, and grow by this much."""
+        if not self.is_touched[group]:
+            start, size = self.starts[group], self.sizes[group]
+            self.is_touched[group], self.touched[self.touched_count] = True, group
+            self.touched_count += 1
+            self._old_places[group, 0], self._old_places[group, 1] = start, size
+            self._old_costs[group, 0], self._old_costs[group, 1] = self.values[group], self.penalties[group]
+            old, new = self.store[start : start + size], self.store[self._free : self._free + size]
+            for index in range(size):
+                new[index] = old[index]
+            self.starts[group], self._free = self._free, self._free + size + room
+
+    def replace(self, group: int, items: Ints) -> None:
+        """Give an untouched group other items. Its costs are the caller's to set."""
+        self.touch(group, max(len(items) - self.sizes[group], 0))
+        self.sizes[group] = len(items)
+        members = self.members(group)
+        for index in range(len(items)):
+            members[index] = items[index]
+        self._index(group, 0)
+
+    def remove(self, group: int, first: int, count: int) -> None:
+        self.touch(group, MOST_INSERTED)
+        members = self.members(group)
+        for item in members[first : first + count]:
+            self.group_of[item] = NOWHERE
+        for index in range(first, len(members) - count):
+            members[index] = members[index + count]
+        self.sizes[group] -= count
+        self._index(group, first)
+
+    def insert(self, group: int, index: int, item: int) -> None:
+        self.touch(group, MOST_INSERTED)
+        self.sizes[group] += 1
+        members = self.members(group)
+        for later in range(len(members) - 1, index, -1):
+            members[later] = members[later - 1]
+        members[index] = item
+        self._index(group, index)
+
+    def keeps_order(self, group: int) -> bool:
+        """False where order means nothing, and the items are kept rising."""
+        return self.ordered and group < self.count
+
+    def rising_place(self, group: int, item: int) -> int:
+        place = 0
+        for member in self.members(group):
+            place += member < item
+        return place
+
+    def _index(self, group: int, first: int) -> None:
+        members = self.members(group)
+        for index in range(first, len(members)):
+            self.group_of[members[index]], self.index_of[members[index]] = group, index
+
+    def roll_back(self) -> None:
+        for group in self.touched[: self.touched_count]:
+            self.starts[group], self.sizes[group] = self._old_places[group, 0], self._old_places[group, 1]
+            self.values[group], self.penalties[group] = self._old_costs[group, 0], self._old_costs[group, 1]
+            self.is_touched[group] = False
+            self._index(group, 0)
+        self.touched_count, self._free = 0, self.items
+
+    def commit(self) -> None:
+        """Write the change into `solution`."""
+        first, last = self.count, 0
+        for group in self.touched[: self.touched_count]:
+            first, last, self.is_touched[group] = min(first, group), max(last, group), False
+        values = self.solution.values
+        start = values[self.items + first - 1] if first else 0
+        end = self._write(self.solution, first, last)
+        written, kept = values[start:end], self.store[start:end]
+        for position in range(len(written)):
+            kept[position] = written[position]
+        for group in range(first, last + 1):
+            self.starts[group], start = start, start + self.sizes[group]
+        self.touched_count, self._free = 0, self.items
+        self._survey()
+
+    def _write(self, solution: Solution, first: int, last: int) -> int:
+        values, solution.size = solution.values, len(solution.values)
+        at = values[self.items + first - 1] if first else 0
+        for group in range(first, last + 1):
+            members, target = self.members(group), values[at:]
+            for index in range(len(members)):
+                target[index] = members[index]
+            at += len(members)
+            if group < self.count:
+                values[self.items + group] = at
+        return int(at)
+
+    def _survey(self) -> None:
+        self.empty_count, peak = 0, -math.inf
+        for group in range(self.count):
+            self.empties[self.empty_count] = group
+            self.empty_count += self.sizes[group] == 0
+            peak = max(peak, self.values[group])
+        peak = min(peak, self.run.best.cost) if self.run.best.cost > -math.inf else peak
+        self.ceiling = peak - 1e-3 * abs(peak)

@@ -1,0 +1,170 @@
+"""The neighbourhood of a grouping."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from metaopt._compile.struct import compiled
+from metaopt._core.neighbourhood import NO_MOVE, Neighbourhood
+from metaopt._core.run import Run
+from metaopt._memory import read_only
+from metaopt._model.solution import Solution
+from metaopt._spaces.groups.closeness import closeness_of
+from metaopt._spaces.groups.exchange import Exchange
+from metaopt._spaces.groups.grouping import Grouping, Shape
+from metaopt._spaces.groups.recreate import ANYWHERE, HASTY, NEAR, RuinAndRecreate
+
+#: What an item does with another. Without order, only the first two mean anything.
+_SWAP, _AFTER, _BEFORE, _TAILS, _HEADS, _PAIR, _TWO_FOR_ONE, _WAYS = range(8)
+_WAY_NAMES = "swap", "join", "go before", "cross tails", "cross heads", "move a pair", "swap two for one"
+_WITH_NEIGHBOUR, _WITH_ANY, _TO_GROUP, _RECREATE = range(4)
+_LISTED = 16
+
+
+@compiled
+class GroupMoves(Neighbourhood):
+    """A site is an item. Its first moves take it to each group, and the rest are made with a partner.
+
+    Partners are its nearest others where order matters and the objective is in parts, and else all other items.
+    """
+
+    def __init__(self, run: Run, shape: Shape) -> None:
+        closeness, prepare = closeness_of(run, shape)
+        self._is_listed = shape.ordered and closeness.width > 0
+        self._ways = _WAYS if shape.ordered else 1
+        self._targets = shape.count + shape.optional
+        partners = min(_LISTED, closeness.width) if self._is_listed else shape.items - 1
+        super().__init__(run, sites=shape.items, moves=self._targets + partners * self._ways)
+        self.share = 0.0  # each group is charged as it is priced
+        self.closeness, self._prepare = closeness, prepare
+        self.grouping = Grouping(run, shape, self.solution)
+        self.exchange, self.recreation = Exchange(self.grouping), RuinAndRecreate(self.grouping, closeness)
+        kinds = _kinds(shape, closeness.width > 0, self.grouping.by_parts)
+        self.attempts, self._kinds = tuple(kinds), read_only(np.array(list(kinds.values())))
+        self._marks = np.zeros(shape.items, np.int64)
+
+    def refresh(self) -> None:
+        self._prepare()
+        self.grouping.load()
+
+    def partner(self, site: int, move: int) -> int:
+        if move < self._targets:
+            return site
+        rank = (move - self._targets) // self._ways
+        return int(self.closeness.nearest[site, rank]) if self._is_listed else (site + 1 + rank) % self.sites
+
+    def _aim(self, site: int, move: int) -> bool:
+        if move >= self._targets:
+            return self._aim_at(site, self.partner(site, move), (move - self._targets) % self._ways)
+        # The lists reach every group that has items.
+        is_reached = self._is_listed and move < self.grouping.count and self.grouping.sizes[move] > 0
+        return not is_reached and self._aim_into(site, move, self.grouping.sizes[move])
+
+    def _aim_into(self, item: int, group: int, index: int) -> bool:
+        grouping, exchange = self.grouping, self.exchange
+        exchange.one.set(grouping.group_of[item], grouping.index_of[item], 1, False)
+        exchange.other.set(group, index, 0, False)
+        return exchange.is_sound()
+
+    def _aim_at(self, item: int, partner: int, way: int) -> bool:
+        grouping, one, other = self.grouping, self.exchange.one, self.exchange.other
+        mine, at = grouping.group_of[item], grouping.index_of[item]
+        theirs, there = grouping.group_of[partner], grouping.index_of[partner]
+        if way > _AFTER and grouping.count in (mine, theirs) and way != _BEFORE:
+            return False
+        if way in (_TAILS, _HEADS) and mine == theirs:  # reverse what lies between, so that the two meet
+            first = min(at, there) + (way == _TAILS)
+            one.set(mine, first, abs(at - there), True)
+            other.set(mine, first, 0, False)
+        elif way == _TAILS:
+            one.set(mine, at + 1, grouping.sizes[mine] - at - 1, False)
+            other.set(theirs, there, grouping.sizes[theirs] - there, False)
+        elif way == _HEADS:
+            one.set(mine, at + 1, grouping.sizes[mine] - at - 1, True)
+            other.set(theirs, 0, there + 1, True)
+        else:
+            is_swap = way in (_SWAP, _TWO_FOR_ONE)
+            one.set(mine, at, 2 if way in (_PAIR, _TWO_FOR_ONE) else 1, False)
+            other.set(theirs, there + (way in (_AFTER, _PAIR)), int(is_swap), False)
+        return self.exchange.is_sound()
+
+    def cost_after(self, site: int, move: int) -> float:
+        return self.exchange.cost() if self._aim(site, move) else NO_MOVE
+
+    def apply(self, site: int, move: int) -> None:
+        grouping, exchange = self.grouping, self.exchange
+        self._aim(site, move)
+        if grouping.by_parts:
+            exchange.rise()
+        exchange.make()
+        if grouping.by_parts and not grouping.by_peak:
+            for group in (exchange.one.group, exchange.other.group):
+                for item in grouping.members(group):
+                    self.wake(item)
+        else:
+            self.wake_all()
+
+    def wake_changes(self, optimum: Solution) -> None:
+        """Wake the items that follow another than they did; without order, those in another group."""
+        grouping = self.grouping
+        if not grouping.by_parts or grouping.by_peak:
+            self.wake_all()
+            return
+        start = 0
+        for group in range(grouping.count + 1):
+            end = optimum.values[self.sites + group] if group < grouping.count else self.sites
+            for position in range(start, end):
+                follows = grouping.keeps_order(group) and position > start
+                self._marks[optimum.values[position]] = optimum.values[position - 1] if follows else -1 - group
+            start = end
+        for group in range(grouping.count + 1):
+            members = grouping.members(group)
+            for index in range(len(members)):
+                follows = grouping.keeps_order(group) and index > 0
+                if self._marks[members[index]] != (members[index - 1] if follows else -1 - group):
+                    self.wake(members[index])
+                    self.wake(members[index - follows])
+                if grouping.penalties[group] > 0.0:
+                    self.wake(members[index])
+
+    def attempt(self, kind: int, slack: float) -> float:
+        grouping, rng = self.grouping, self.run.rng
+        what, detail = self._kinds[kind, 0], self._kinds[kind, 1]
+        if what == _RECREATE:
+            self.recreation.change(self._kinds[kind, 2], detail)
+            rise = grouping.rise()
+            if rise <= slack:
+                grouping.commit()
+                self.solution.cost = grouping.total()
+            else:
+                grouping.roll_back()
+            return rise
+        item = rng.below(self.sites)
+        if what == _TO_GROUP:
+            group = rng.below(self._targets)
+            exists = self._aim_into(item, group, rng.below(grouping.sizes[group] + 1))
+        else:
+            rank = int(rng.uniform() ** 2 * self.closeness.width)
+            partner = self.closeness.nearest[item, rank] if what == _WITH_NEIGHBOUR else rng.below(self.sites)
+            exists = partner != item and self._aim_at(item, partner, detail)
+        if not exists:
+            return NO_MOVE
+        rise = self.exchange.rise()
+        if rise <= slack:
+            self.exchange.make()
+            self.solution.cost = grouping.total() if grouping.by_parts else grouping.whole_cost
+        return rise
+
+
+def _kinds(shape: Shape, has_neighbours: bool, by_parts: bool) -> dict[str, tuple[int, int, int]]:
+    kinds = {"move to any group": (_TO_GROUP, 0, 0)}
+    for way in range(_WAYS) if shape.ordered else (_SWAP, _AFTER, _TWO_FOR_ONE):
+        if has_neighbours:
+            kinds[f"{_WAY_NAMES[way]}, with a neighbour"] = _WITH_NEIGHBOUR, way, 0
+        if not has_neighbours or way in (_SWAP, _TWO_FOR_ONE):
+            kinds[f"{_WAY_NAMES[way]}, with any item"] = _WITH_ANY, way, 0
+    reaches = {"hastily": HASTY} if shape.ordered else {}
+    for name, reach in ({**reaches, "near": NEAR, "anywhere": ANYWHERE} if by_parts else {}).items():
+        for size in (4, 10) if shape.ordered else (2, 5):
+            kinds[f"recreate {size}, {name}"] = _RECREATE, reach, size
+    return kinds

@@ -1,0 +1,107 @@
+"""The space of groupings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from metaopt._compile.struct import Struct, compiled
+from metaopt._core.labels import whole_number
+from metaopt._core.run import Run
+from metaopt._core.space import Graphs, Neighbourhoods, Space
+from metaopt._core.variation import Variation
+from metaopt._errors import InputError
+from metaopt._memory import Ints
+from metaopt._model.calls import Arguments
+from metaopt._model.parts import ByGroup, Parts
+from metaopt._model.scorer import group_in
+from metaopt._spaces.groups.graphs import AssignmentGraph, SuccessorGraph
+from metaopt._spaces.groups.grouping import Shape
+from metaopt._spaces.groups.moves import GroupMoves
+from metaopt._spaces.groups.variation import GroupVariation
+
+
+@compiled
+class _ListOfGroups(Arguments):
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def unpack(self, values: Ints) -> tuple[Any, ...]:
+        return ([group_in(values, group, self.count) for group in range(self.count)],)
+
+
+class Groups(Space):
+    """Every way to share `items`, a count or a list of labels, out among `count` groups, some of which may stay empty.
+
+    `ordered` is for groups whose order matters, as a route's does; without it the objective gets a group's items in
+    rising order. With `optional` an item may be in no group. The objective gets a list of arrays, or one group at a
+    time under `by_group`, which is far quicker. A solution is `count` lists.
+
+    >>> import metaopt
+    >>> seats = metaopt.Groups(["Ada", "Bo", "Cy"], 2)
+    >>> problem = metaopt.define("tables", seats, metaopt.by_group(lambda table, guests: len(guests) ** 2))
+    >>> metaopt.evaluate(problem, [["Ada", "Cy"], ["Bo"]]).objective
+    5.0
+    """
+
+    _has_fixed_length = True
+
+    def __init__(
+        self, items: int | Iterable[Any], count: int, *, ordered: bool = False, optional: bool = False, first: int = 0
+    ) -> None:
+        super().__init__(items, first)
+        self.count = whole_number(len(list(count)) if np.iterable(count) else count, "the count of Groups", 1)
+        self._shape = Shape(self.size, self.count, bool(ordered), bool(optional))
+        self.size += self.count
+
+    def check(self, values: Ints) -> None:
+        shape = self._shape
+        ends = values[shape.items :]
+        if len(values) != self.size or (np.diff(ends, prepend=0) < 0).any() or ends[-1] > shape.items:
+            raise InputError(f"the values are not {shape.items} items and then the ends of {self.count} groups")
+        self.check_range(values[: shape.items], 0, shape.items - 1, distinct=True)
+        if ends[-1] < shape.items and not shape.optional:
+            raise InputError(f"the solution leaves {self._named(values[ends[-1] :])[0]!r} out")
+
+    def encode(self, solution: Any) -> Ints:
+        shape = self._shape
+        if isinstance(solution, str | Mapping) or not np.iterable(solution):
+            raise InputError(f"the solution must be a list of {self.count} lists")
+        groups = [self._numbered(group) for group in solution]
+        if len(groups) > self.count:
+            raise InputError(f"the solution has {len(groups)} groups, and there are {self.count}")
+        groups += [np.zeros(0, np.int64)] * (self.count - len(groups))
+        placed = np.concatenate([group if shape.ordered else np.sort(group) for group in groups])
+        self.check_range(placed, 0, shape.items - 1, distinct=True)
+        left_out = np.flatnonzero(np.bincount(placed, minlength=shape.items) == 0)
+        values: Ints = np.concatenate([placed, left_out, np.cumsum([len(group) for group in groups])])
+        self.check(values)
+        return values
+
+    def decode(self, values: Ints) -> Any:
+        return [self._named(group_in(values, group, self.count)) for group in range(self.count)]
+
+    def variation(self, run: Run) -> Variation:
+        return GroupVariation(run, self._shape)
+
+    def graphs(self) -> Graphs:
+        return {"assignment": lambda run, _: AssignmentGraph(run, self._shape)}
+
+    def neighbourhoods(self) -> Neighbourhoods:
+        return {"exchange": lambda run: GroupMoves(run, self._shape)}
+
+    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+        return ([group_in(values, group, self.count).copy() for group in range(self.count)],)
+
+    def _unpacker(self) -> Struct:
+        return _ListOfGroups(self.count)
+
+    def _check_parts(self, parts: Parts) -> int:
+        return self.count if isinstance(parts, ByGroup) else super()._check_parts(parts)
+
+    def _graphs_for(self, parts: Parts) -> Graphs:
+        if not self._shape.ordered or self._shape.items == 1:
+            return {}
+        return {"closeness": lambda run, candidates: SuccessorGraph(run, self._shape, candidates)}

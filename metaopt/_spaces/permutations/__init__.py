@@ -1,0 +1,1 @@
+"""Orderings, with or without repeats."""

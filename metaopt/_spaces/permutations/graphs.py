@@ -1,0 +1,74 @@
+"""Building an ordering from its first position to its last."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from metaopt._compile.struct import compiled
+from metaopt._core.graph import END, ConstructionGraph
+from metaopt._core.run import Run
+from metaopt._memory import Ints, read_only
+from metaopt._model.solution import Solution
+
+
+@compiled
+class PermutationGraph(ConstructionGraph):
+    """Fills the positions in turn: a row is a position, and a slot the element to put there."""
+
+    def __init__(self, run: Run, candidates: int | None = None) -> None:
+        size = len(run.best.values)
+        super().__init__(run, rows=size, width=size)
+        self.unused = np.ones(size, np.bool_)
+
+    def begin(self) -> None:
+        self.walk.size = 0
+        self.unused.fill(True)
+
+    def row(self) -> int:
+        return self.walk.size if self.walk.size < self.rows else END
+
+    def is_open(self, row: int, slot: int) -> bool:
+        return bool(self.unused[slot])
+
+    def advance(self, row: int, slot: int) -> None:
+        self.unused[slot] = False
+        self.walk.append(slot)
+
+    def trace(self, solution: Solution, cells: Ints) -> int:
+        for position in range(solution.size):
+            cells[position] = position * self.width + solution.values[position]
+        return solution.size
+
+
+@compiled
+class RepeatsGraph(ConstructionGraph):
+    """The same where elements repeat. One with more turns left is likelier, so that none is left over for the end."""
+
+    fixed_heuristic = False
+
+    def __init__(self, run: Run, repeats: Ints) -> None:
+        super().__init__(run, rows=len(run.best.values), width=len(repeats))
+        self._repeats, self._left = read_only(repeats), repeats.copy()
+
+    def begin(self) -> None:
+        self.walk.size = 0
+        for element in range(self.width):
+            self._left[element] = self._repeats[element]
+
+    def row(self) -> int:
+        return self.walk.size if self.walk.size < self.rows else END
+
+    def is_open(self, row: int, slot: int) -> bool:
+        return bool(self._left[slot] > 0)
+
+    def heuristic(self, row: int, slot: int) -> float:
+        return float(self._left[slot])
+
+    def advance(self, row: int, slot: int) -> None:
+        self._left[slot] -= 1
+        self.walk.append(slot)
+
+    def trace(self, solution: Solution, cells: Ints) -> int:
+        for position in range(solution.size):
+            cells[position] = position * self.width + solution.values[position]
+        return solution.size

@@ -1,0 +1,1 @@
+"""Subsets, of any count or of a given one."""

@@ -1,0 +1,77 @@
+"""The space of subsets."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from metaopt._core.labels import whole_number
+from metaopt._core.run import Run
+from metaopt._core.space import Graphs, Neighbourhoods, Space
+from metaopt._core.variation import Variation
+from metaopt._errors import InputError, MetaoptWarning
+from metaopt._memory import Ints
+from metaopt._spaces.subsets.graph import SubsetGraph
+from metaopt._spaces.subsets.moves import CountedMoves
+from metaopt._spaces.subsets.variation import CountedVariation, SubsetVariation
+
+
+class Subset(Space):
+    """Every subset of 0 … size − 1, or of a list of labels. The objective gets the members in rising order.
+
+    `count` is how many members it has: one number, or the least and the most. Without it, the empty set is allowed.
+
+    >>> import metaopt
+    >>> metaopt.Subset(["Oslo", "Rome", "Bern"], count=2).encode(["Bern", "Oslo"]).tolist()
+    [0, 2]
+    """
+
+    _count: tuple[int, int] | None = None
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        if cls is Subset and len(args) > 1 and isinstance(args[1], int | np.integer) and args[1] > 1:
+            advice = f"For {args[1]} of them, write count={args[1]}; to keep this meaning, write first={args[1]}"
+            warnings.warn(f"Subset(…, {args[1]}) numbers the items from {args[1]}. {advice}", MetaoptWarning, 2)
+        return super().__new__(cls)
+
+    def __init__(
+        self, size: int | Iterable[Any], first: int = 0, *, count: int | tuple[int, int] | None = None
+    ) -> None:
+        if np.iterable(first) or (np.iterable(size) and first):
+            raise InputError(f"the second argument of a Subset is no count: write count={first}")
+        super().__init__(size, first)
+        if count is not None:
+            given = [whole_number(each, "`count`", 0) for each in (count if np.iterable(count) else [count] * 2)]
+            if len(given) != 2 or given[0] > given[1]:
+                raise InputError(f"`count` is one number, or the least and the most, not {count!r:.60}")
+            if given[0] > self.size:
+                raise InputError(f"count={count} cannot be met: there are only {self.size} items")
+            self._count = given[0], min(given[1], self.size)
+
+    def _range(self) -> tuple[int, int]:
+        return self._count or (0, self.size)
+
+    def check(self, values: Ints) -> None:
+        self.check_range(values, 0, self.size - 1, distinct=True)
+        least, most = self._range()
+        if not least <= len(values) <= most:
+            needed = least if least == most else f"{least} to {most}"
+            raise InputError(f"the solution has {len(values)} members, and {needed} are needed")
+
+    def encode(self, solution: Any) -> Ints:
+        return np.sort(super().encode(solution))
+
+    def decode(self, values: Ints) -> Any:
+        return super().decode(np.sort(values))
+
+    def variation(self, run: Run) -> Variation:
+        return SubsetVariation(run) if self._count is None else CountedVariation(run, *self._count)
+
+    def graphs(self) -> Graphs:
+        return {"none": lambda run, _: SubsetGraph(run, *self._range())}
+
+    def neighbourhoods(self) -> Neighbourhoods:
+        return {"add-drop-swap": lambda run: CountedMoves(run, *self._range())}

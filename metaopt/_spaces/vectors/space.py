@@ -1,0 +1,217 @@
+"""The spaces of vectors: whole numbers, real numbers, and one choice."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from metaopt._compile.struct import Struct, compiled
+from metaopt._core.box import Box
+from metaopt._core.labels import whole_number
+from metaopt._core.run import Run
+from metaopt._core.space import Graphs, Neighbourhoods, Space
+from metaopt._core.variation import Variation
+from metaopt._errors import InputError
+from metaopt._memory import Ints
+from metaopt._model.calls import Arguments
+from metaopt._model.parts import ByTerm, Parts
+from metaopt._spaces.terms.graph import TermGraph
+from metaopt._spaces.vectors.graph import DigitGraph, counts_of
+from metaopt._spaces.vectors.moves import Changes
+from metaopt._spaces.vectors.variation import VectorVariation
+
+_LARGEST = 2**61
+#: A graph has a slot for each value of a range up to this wide, and takes a wider one digit by digit.
+_WIDEST_ROW, _DIGITS = 256, 16
+
+
+class Vector(Space):
+    """What the vectors share. Each says its ranges in a `Box`."""
+
+    _has_fixed_length = True
+
+    def _box(self) -> Box:
+        box = self.box()
+        assert box is not None
+        return box
+
+    def variation(self, run: Run) -> Variation:
+        return VectorVariation(run, self._box())
+
+    def graphs(self) -> Graphs:
+        width = int(counts_of(self._box()).max())
+        flat: Graphs = {"none": lambda run, _: DigitGraph(run, self._box(), width)}
+        return (
+            flat if width <= _WIDEST_ROW else {"digits": lambda run, _: DigitGraph(run, self._box(), _DIGITS), **flat}
+        )
+
+    def neighbourhoods(self) -> Neighbourhoods:
+        return {"change": lambda run: Changes(run, self._box())}
+
+    def _check_parts(self, parts: Parts) -> int:
+        return parts.check(self.size) if isinstance(parts, ByTerm) else super()._check_parts(parts)
+
+    def _graphs_for(self, parts: Parts) -> Graphs:
+        box = self._box()
+        return (
+            {"terms": lambda run, _: TermGraph(run, box.low, box.high)} if counts_of(box).max() <= _WIDEST_ROW else {}
+        )
+
+    def _bounds(self, low: Any, high: Any) -> tuple[list[Any], list[Any]]:
+        """One finite number for each position, twice."""
+        kind, found = type(self).__name__, []
+        for name, given in (("low", low), ("high", high)):
+            bounds = [
+                each.item() if isinstance(each, np.generic) else each
+                for each in (given if np.iterable(given) else [given])
+            ]
+            if np.iterable(given) and len(bounds) != self.size:
+                raise InputError(f"`{name}` has {len(bounds)} bounds, and the {kind} has {self.size} positions")
+            for bound in bounds:
+                if not isinstance(bound, int | float) or (isinstance(bound, float) and not math.isfinite(bound)):
+                    raise InputError(
+                        f"`{name}` must be a finite number, not {bound!r:.60}: give the widest that makes sense"
+                    )
+            found.append(bounds if np.iterable(given) else bounds * self.size)
+        for position, (least, most) in enumerate(zip(*found, strict=True)):
+            if most < least:
+                place = f" at position {position}" * (np.iterable(low) or np.iterable(high))
+                raise InputError(
+                    f"{'an' if kind[0] == 'I' else 'a'} {kind} needs low <= high, not {least} and {most}{place}"
+                )
+        return found[0], found[1]
+
+    def _check_within(self, values: Any, low: Any, high: Any) -> None:
+        if len(values) != self.size:
+            raise InputError(f"the solution has {len(values)} numbers, and {self.size} are needed")
+        low, high = np.broadcast_to(low, self.size), np.broadcast_to(high, self.size)
+        for at in np.flatnonzero(~((low <= values) & (values <= high)))[:1]:
+            value, least, most = (each[at] + self.first for each in (values, low, high))
+            raise InputError(f"the solution holds {value}, outside {least} to {most}")
+
+
+def _positions(size: Any, kind: str) -> int:
+    """A vector's values are no items, so labels can only count its positions."""
+    return (
+        len(list(size))
+        if np.iterable(size) and not isinstance(size, str)
+        else whole_number(size, f"the size of {kind}")
+    )
+
+
+class IntegerVector(Vector):
+    """`size` integers, each from `low` to `high` inclusive. A bound is one number, or one for each position.
+
+    >>> import metaopt
+    >>> metaopt.IntegerVector(3, [0, 10, 1], [1, 10**9, 5]).encode([1, 500, 2]).tolist()
+    [1, 500, 2]
+    """
+
+    def __init__(self, size: int, low: Any, high: Any, *, first: int = 0) -> None:
+        super().__init__(_positions(size, "an IntegerVector"), first)
+        least, most = self._bounds(low, high)
+        for one, other in set(zip(least, most, strict=True)):
+            if math.ceil(one) > math.floor(other):
+                raise InputError(f"no whole number lies from {one} to {other}; for real numbers, use RealVector")
+            if max(-one, other) > _LARGEST:
+                raise InputError(
+                    f"the bounds of an IntegerVector lie within ±{_LARGEST:.1e}, and {one} to {other} does not"
+                )
+        #: Rounded inwards. Each is a number where it was given as one.
+        self.low: Any = np.array(list(map(math.ceil, least))) if np.iterable(low) else math.ceil(low)
+        self.high: Any = np.array(list(map(math.floor, most))) if np.iterable(high) else math.floor(high)
+
+    def box(self) -> Box:
+        low, high = (np.full(self.size, bound, np.int64) for bound in (self.low, self.high))
+        return Box(low, high, np.zeros_like(low), np.ones_like(low))
+
+    def check(self, values: Ints) -> None:
+        self._check_within(values, self.low, self.high)
+
+
+@compiled
+class _Reals(Arguments):
+    def unpack(self, values: Ints) -> tuple[Any, ...]:
+        return (values.view(np.float64),)
+
+
+class RealVector(Vector):
+    """`size` real numbers, each from `low` to `high`. A bound is one number, or one for each position.
+
+    >>> import metaopt
+    >>> bowl = metaopt.define("bowl", metaopt.RealVector(2, -1, [1, 5]), lambda x: (x * x).sum())
+    >>> metaopt.evaluate(bowl, [0.5, 2]).objective
+    4.25
+    """
+
+    def __init__(self, size: int, low: Any, high: Any) -> None:
+        super().__init__(_positions(size, "a RealVector"))
+        self.low, self.high = (np.array(bounds, np.float64) for bounds in self._bounds(low, high))
+        if max(-self.low.min(), self.high.max()) > 1e300:
+            raise InputError("the bounds of a RealVector lie within ±1e300")
+
+    def box(self) -> Box:
+        every = np.ones(self.size, np.int64)
+        return Box(self.low.view(np.int64), self.high.view(np.int64), every, every)
+
+    def check(self, values: Ints) -> None:
+        self._check_within(values.view(np.float64), self.low, self.high)
+
+    def _numbered(self, items: Any) -> Ints:
+        if not np.iterable(items) or not all(isinstance(item, int | float | np.number) for item in items):
+            raise InputError(f"the solution holds {items!r:.60} where a list of numbers is needed")
+        return np.array(list(items), np.float64).view(np.int64)
+
+    def _named(self, values: Ints) -> list[Any]:
+        return list(values.view(np.float64).tolist())
+
+    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+        return (values.view(np.float64).copy(),)
+
+    def _unpacker(self) -> Struct:
+        return _Reals()
+
+
+@compiled
+class _Index(Arguments):
+    def unpack(self, values: Ints) -> tuple[Any, ...]:
+        return (values[0],)
+
+
+class Choice(Vector):
+    """One of several options. The objective gets its index, and the solution is the option itself.
+
+    >>> import metaopt
+    >>> price = metaopt.define("price", metaopt.Choice(["steel", "oak"]), lambda material: [7, 4][material])
+    >>> metaopt.evaluate(price, "oak").objective
+    4.0
+    """
+
+    def __init__(self, options: int | Iterable[Any]) -> None:
+        super().__init__(options)
+        self._options, self.size = self.size, 1
+
+    def box(self) -> Box:
+        zero = np.zeros(1, np.int64)
+        return Box(zero, zero + self._options - 1, zero, zero)
+
+    def check(self, values: Ints) -> None:
+        self._check_within(values, 0, self._options - 1)
+
+    def encode(self, solution: Any) -> Ints:
+        return super().encode([solution])
+
+    def decode(self, values: Ints) -> Any:
+        return super().decode(values)[0]
+
+    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+        return (values[0],)
+
+    def _unpacker(self) -> Struct:
+        return _Index()
+
+    def _check_parts(self, parts: Parts) -> int:
+        return Space._check_parts(self, parts)
