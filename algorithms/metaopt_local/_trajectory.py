@@ -54,6 +54,9 @@ class Trajectory(Search):
             self._found(self.anchor)
         self.around.load(self.anchor)
 
+    def receive(self, solution: Solution) -> None:
+        self.started = False
+
     def begin_at_optimum(self) -> None:
         self.begin()
         self.around.wake_all()

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from metaopt._compile.routine import run_clock
+from metaopt._compile.clock import run_clock
 from metaopt._core.budget import Budget
 from metaopt._core.problem import Problem
-from metaopt._core.run import UNLIMITED, Run
+from metaopt._core.run import UNLIMITED
 from metaopt._runner.objective import Objective
 from metaopt._runner.result import Improvement
 
@@ -30,30 +30,40 @@ class Tally:
 
 @dataclass(frozen=True)
 class Progress:
-    """A run so far. `fraction` goes from 0 to 1, and `objective` is None until there is a solution."""
+    """A run so far. `fraction` goes from 0 to 1, and `objective` is None until there is a feasible solution."""
 
     fraction: float
     evaluations: int
     seconds: float
     objective: float | None
+    #: Until then: the constraints that the closest solution breaks, and by how much.
+    broken: dict[str, float] = field(default_factory=dict)
 
 
 class Ledger:
     """The books of one run. The search calls into it, and it knows nothing of the search."""
 
-    def __init__(self, problem: Problem, seed: int, progress: Callable[[Progress], None] | None) -> None:
+    def __init__(
+        self, problem: Problem, seed: int, progress: Callable[[Progress], object] | None, keep: int = 0
+    ) -> None:
         self._wall_began, self._began = time.perf_counter(), run_clock()
-        self.objective = Objective(problem)
-        self.run = Run(self.objective.routine, problem.space.size, seed, self._poll, self._note_improvement)
+        self.objective = Objective(problem, keep)
+        self.run = self.objective.new_run(seed, on_poll=self._poll, on_improvement=self._note_improvement)
+        self.has_front = len(self.objective.form.signs) > 1
         self.history: list[Improvement] = []
         self.behaviour: dict[str, list[tuple[int, float]]] = {}
         self.iterations = 0
         self.earlier_seconds = 0.0  # before a checkpoint
         self.replay_until = 0  # evaluations: the clock cannot stop a resumed run short of its checkpoint
         self.last_iteration = UNLIMITED
-        self._budget, self._base = Budget(), Tally()
-        self._deadline = math.inf
-        self._progress = progress
+        self.budget, self.base = Budget(), Tally()
+        self.progress = progress
+        #: Called at the first feasible solution, and every so often.
+        self.on_first: Callable[[], None] = lambda: None
+        self.on_poll: Callable[[], None] = lambda: None
+        self._gained, self._arrivals = Tally(), 0
+        self._deadline, self._pause_at = math.inf, UNLIMITED
+        self._reason = ""
         self._polled = self._shown = 0.0
         self._poll_every = 1e-3  # evaluations
 
@@ -68,24 +78,49 @@ class Ledger:
 
     def grant(self, budget: Budget, base: Tally) -> None:
         """Allow this budget on top of `base`."""
-        run = self.run
-        self._budget, self._base = budget, base
-        self.last_iteration = base.iterations + (budget.iterations or UNLIMITED)
-        self._deadline = base.seconds + (budget.seconds or math.inf)
-        run._limit = base.evaluations + (budget.evaluations or UNLIMITED)
-        run._target = -math.inf if budget.target is None else self.objective.sign * budget.target
-        run._next_poll = 0.0
-        run.stopped = run.best.cost <= run._target or run.evaluations >= run._limit
+        run, plannable = self.run, not budget._can_stall()
+        self.budget, self.base, self._reason = budget, base, ""
+        self._gained = Tally(*map(max, vars(base).values(), (self.iterations, run.evaluations, 0.0)))
+        run._target = -math.inf if budget.target is None or self.has_front else self.objective.sign * budget.target
+        run._next_poll, run._conclusion = 0.0, ""
+        run._granted_at, run._granted = base.evaluations, (budget.evaluations or 0) * plannable
+        run._time_gone = 0.0 if budget.seconds and plannable else -1.0
+        self._set_limits()
+
+    def _set_limits(self) -> None:
+        budget, run = self.budget, self.run
+
+        def limit(name: str, unlimited: float) -> float:
+            whole, stall = getattr(budget, name), getattr(budget, f"stall_{name}")
+            ends: list[float] = [getattr(self.base, name) + whole] if whole else []
+            return min([unlimited, *ends, *([getattr(self._gained, name) + stall] if stall else [])])
+
+        self.last_iteration, self._deadline = int(limit("iterations", UNLIMITED)), limit("seconds", math.inf)
+        run._limit = int(limit("evaluations", self._pause_at))
+        run.stopped = bool(self._reason) or run.best.cost <= run._target or run.evaluations >= run._limit
+
+    def pause_at(self, evaluations: int = UNLIMITED) -> None:
+        """Have the search unwound at this count, though the budget goes on."""
+        self._pause_at = evaluations
+        self._set_limits()
+
+    def is_paused(self) -> bool:
+        return self.run.evaluations >= self._pause_at and self.stop_reason() == "stalled"
+
+    def stop(self, reason: str) -> None:
+        self._reason = self._reason or reason
+        self.run.stopped = True
 
     def stop_reason(self) -> str:
-        run = self.run
+        run, budget, base = self.run, self.budget, self.base
         reasons = {
             run._conclusion: bool(run._conclusion),
             "target": run.best.cost <= run._target,
-            "evaluations": run.evaluations >= run._limit,
-            "seconds": run.stopped,
+            "evaluations": run.evaluations >= base.evaluations + (budget.evaluations or UNLIMITED),
+            self._reason: bool(self._reason),
+            "iterations": not run.stopped and self.iterations >= base.iterations + (budget.iterations or UNLIMITED),
         }
-        return next((reason for reason, holds in reasons.items() if holds), "iterations")
+        return next((reason for reason, holds in reasons.items() if holds), "stalled")
 
     def _poll(self) -> None:
         now, run = self.seconds(), self.run
@@ -93,21 +128,47 @@ class Ledger:
         self._poll_every = max(self._poll_every * min(pace, 2.0), 1e-6)
         run._next_poll = run._work + self._poll_every
         self._polled = now
+        if run._time_gone >= 0.0 and self.budget.seconds:
+            run._time_gone = min((now - self.base.seconds) / self.budget.seconds, 1.0)
         if now >= self._deadline and run.evaluations > self.replay_until:
-            run.stopped = True
-        if self._progress is not None and now - self._shown >= _PROGRESS_SECONDS:
+            self.stop("seconds" if now >= self.base.seconds + (self.budget.seconds or math.inf) else "no gain")
+        self.on_poll()
+        if self.progress is not None and now - self._shown >= _PROGRESS_SECONDS:
             self._shown = now
             best = self.history[-1].objective if self.history else None
-            self._progress(Progress(self._fraction(), run.evaluations, now, best))
+            try:
+                self.progress(Progress(self._fraction(), run.evaluations, now, best, self.objective.broken()))
+            except StopIteration:
+                self.stop("callback")
 
     def _fraction(self) -> float:
-        spent, base, budget = vars(self.tally()), vars(self._base), self._budget
-        shares = ((spent[name] - base[name]) / limit for name in spent if (limit := getattr(budget, name)))
-        return min(1.0, max(0.0, *shares))
+        spent, base, budget = vars(self.tally()), vars(self.base), self.budget
+        shares = [(spent[name] - base[name]) / limit for name in spent if (limit := getattr(budget, name))]
+        return min(1.0, max([0.0, *shares]))
 
     def _note_improvement(self) -> None:
-        run, history = self.run, self.history
-        entry = Improvement(run.evaluations, self.seconds(), self.objective.sign * run.best.cost + 0.0)
-        if history and history[-1].evaluations == entry.evaluations:
-            history.pop()
-        history.append(entry)
+        if self.has_front:
+            self.note_front()
+        else:
+            self._note_gain(self.run.best.cost)
+
+    def note_front(self) -> None:
+        """With several objectives, any new point is a gain, and the history follows the first objective."""
+        archive = self.run._scorer.archive
+        if archive.arrivals != self._arrivals:
+            self._arrivals, cost = archive.arrivals, float(archive.costs[: archive.size, 0].min())
+            is_best = not self.history or cost < self.objective.sign * self.history[-1].objective
+            self._note_gain(cost if is_best else None)
+
+    def _note_gain(self, cost: float | None) -> None:
+        history, is_first = self.history, not self.history
+        if cost is not None:
+            entry = Improvement(self.run.evaluations, self.seconds(), self.objective.sign * cost + 0.0)
+            if history and history[-1].evaluations == entry.evaluations:
+                history.pop()
+            history.append(entry)
+        if is_first:
+            self.on_first()
+        if self.budget._can_stall():
+            self._gained = self.tally()
+            self._set_limits()

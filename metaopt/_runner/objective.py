@@ -1,82 +1,172 @@
-"""Calling a problem's objective, compiled or not, and scoring one solution."""
+"""A problem's objective, compiled or not, as the routine that a run calls."""
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import math
-import traceback
-from collections.abc import Sequence
-from dataclasses import dataclass
+import time
+import warnings
+from collections.abc import Iterator
+from typing import Any
 
-from metaopt._compile.routine import Routine
+import numpy as np
+
+from metaopt._compile.routine import GuardedRoutine, Routine, is_compiling
 from metaopt._compile.struct import is_marked
-from metaopt._core.problem import Metrics, Problem, check_complete
-from metaopt._core.solution import Solution
+from metaopt._core.problem import Problem, check_complete, form_of, names_of
+from metaopt._core.run import Run
+from metaopt._errors import MetaoptWarning
 from metaopt._memory import Ints
-from metaopt._runner.result import Result, RunError
+from metaopt._model.archive import Archive
+from metaopt._model.calls import Calls, Frame
+from metaopt._model.parts import Parts
+from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, BadCostError, Scorer
+from metaopt._model.solution import Solution
+from metaopt._runner.interpreter import SLOW_SECONDS, CountError, Interpreter, Numbers
+from metaopt._runner.result import ModelError, Result, RunError
 
-_SHOWN = 200  # values of a solution in a message
+#: Machine code that stops leaves its arrays behind, so after this many stops it is given up.
+_MOST_STOPS = 10_000
+
+
+def _give_up(solution: Solution) -> float:
+    """The scorer raises only where the function has failed, which has been noted by then."""
+    return math.nan
 
 
 class Objective:
-    """A problem's objective as a routine that gives a cost, and NaN for any failure."""
+    """`routine` gives a solution's cost. `keep` is how many solutions the archive holds."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, keep: int = 0) -> None:
         check_complete(problem)
-        self._problem = problem
-        self.sign = -1.0 if problem.maximise else 1.0
-        self._compiled = is_marked(problem.objective) or is_marked(type(problem))
-        self._error: Exception | None = None
-        self.routine = Routine(problem._cost if self._compiled else self._interpret, Solution(1))
+        self.problem = problem
+        self.form = form = form_of(problem)
+        self.sign = form.signs[0]
+        #: Whether the function's one number is the cost, but for its sign.
+        self.is_plain = form.kind == WHOLE and form.outputs == 1 and not keep
+        objective, size, example = problem.objective, problem.space.size, Solution(0)
+        self.python = function = objective.__wrapped__ if isinstance(objective, Parts) else objective
+        frame = Frame(form.outputs, form.parts if form.kind == BY_TERM else 0)
+        self._inner_sign = self.sign if self.is_plain else 1.0
+        self.interpreter = Interpreter(problem, function, form, frame, self._inner_sign)
+        self._stops = 0
+        if is_compiling() and (is_marked(function) or is_marked(type(problem))):
+            calls = Calls(function, problem.space._unpacker(), frame, size, form.signs[0], self.is_plain)
+            method = {WHOLE: calls.whole, BY_GROUP: calls.group, BY_TERM: calls.terms}[form.kind]
+            self.function = GuardedRoutine(method, self._step_in, example)
+        else:
+            self.function = GuardedRoutine(None, self.interpreter.call, example)
+        self.scorer = scorer = Scorer(form, self.function, frame, size, Archive(keep, len(form.signs), size))
+        scorer.shared.terms = objective if form.kind == BY_TERM else None
+        in_python = _give_up if is_compiling() else scorer.cost
+        self.routine = self.function if self.is_plain else GuardedRoutine(scorer.cost, in_python, example)
 
-    def _interpret(self, solution: Solution) -> float:
+    @functools.cached_property
+    def _measure(self) -> Routine:
+        """It takes no note of the solution."""
+        return self.function if self.is_plain else Routine(self.scorer.measure, Solution(0))
+
+    def new_run(self, seed: int, **callbacks: Any) -> Run:
+        return Run(self.routine, self.scorer, self.problem.space.size, seed, **callbacks)
+
+    def _step_in(self, solution: Solution) -> float:
+        """Answer where the machine code has stopped, or has been sent round."""
+        if not self.function._pointer:
+            return self.interpreter.call(solution)
+        self.interpreter.fault = None
+        with np.errstate(over="raise"):  # numpy would wrap a narrow integer round, and only warn
+            value = self.interpreter.call(solution)
+        self._stops += 1
+        if self._stops == 1 and self.interpreter.fault is None:
+            self._explain_stop(solution)
+        if self._stops == _MOST_STOPS:
+            self.function.detour()
+        return value
+
+    def _explain_stop(self, solution: Solution) -> None:
+        kept = self.scorer.frame.rest.copy(), self.scorer.frame.rows.copy()
         try:
-            return self.sign * float(self._problem.objective(solution.sequence().copy()))
+            self.function.natively(solution)
         except Exception as error:
-            self._error = error
-            return math.nan
+            message = f"the objective of '{self.problem.name}' runs as plain Python, which is slower, wherever {error}"
+            warnings.warn(message, MetaoptWarning, stacklevel=2)
+        self.scorer.frame.rest[:], self.scorer.frame.rows[:] = kept
 
-    def failure(self, solution: Solution, result: Result | None = None) -> RunError:
-        """The error for a solution on which the objective has just failed."""
-        if self._compiled:
-            self._interpret(solution)
-        cause = f"returned {self.sign * solution.cost}" if self._error is None else _cause(self._error)
-        numbers = self._problem.space.decode(solution.sequence())
-        shown = f"{numbers[:_SHOWN]}{f' and {len(numbers) - _SHOWN} more' if len(numbers) > _SHOWN else ''}"
-        error = RunError(f"the objective of '{self._problem.name}' {cause} for the solution {shown}", result)
-        error.__cause__ = self._error
+    def remember_if_slow(self, seconds: float) -> None:
+        """Have a compiled function that takes this long called through Python, which remembers its answers."""
+        if seconds > SLOW_SECONDS and self.form.kind == WHOLE and not self._stops:
+            self.interpreter.source = self._ask_natively
+            self.function.detour()
+
+    def _ask_natively(self, values: Ints, part: int) -> Numbers:
+        try:
+            first = self.function.natively(self._holding(values))
+        except Exception:
+            return self.interpreter.ask(values)
+        return self._inner_sign * first, *self.scorer.frame.rest.tolist()
+
+    @contextlib.contextmanager
+    def in_python(self) -> Iterator[None]:
+        """In here the function itself is called, each time."""
+        function, interpreter = self.function, self.interpreter
+        before = function._pointer, interpreter.source, interpreter._known
+        function.detour()
+        interpreter.source, interpreter._known = interpreter.ask, {}
+        try:
+            yield
+        finally:
+            function._pointer, interpreter.source, interpreter._known = before
+
+    def failure(self, result: Result | None = None) -> RunError:
+        """The error for the failure that has just unwound a search."""
+        interpreter = self.interpreter
+        what, cause = interpreter.fault or ("gave no number", None)
+        is_misuse = isinstance(cause, CountError)
+        error = (ModelError if is_misuse else RunError)(f"the objective of '{self.problem.name}' {what}", result)
+        error.__cause__ = None if is_misuse else cause
         return error
 
+    def _holding(self, values: Ints) -> Solution:
+        solution = Solution(self.problem.space.size)
+        solution.values[: len(values)], solution.size = values, len(values)
+        return solution
+
+    def cost(self, values: Ints) -> float:
+        """What searches lower, with the present weights."""
+        solution = self._holding(values)
+        with contextlib.suppress(BadCostError):
+            if (cost := self._measure(solution)) > -math.inf:
+                return cost
+        raise self.failure()
+
+    def numbers(self, values: Ints) -> Numbers:
+        """The objectives, in the user's signs, and then how far each constraint is broken."""
+        cost, scorer = self.cost(values), self.scorer
+        if self.is_plain:
+            return (self.sign * cost + 0.0,)
+        is_marked = cost == math.inf or scorer.excess[:, -1].any()
+        objectives = scorer.signs * (math.inf if is_marked else scorer.costs) + 0.0
+        return *objectives.tolist(), *(scorer.excess[:, :-1].sum(axis=0) * (cost < math.inf)).tolist()
+
     def value(self, values: Ints) -> float:
-        solution = Solution(self._problem.space.size)
-        solution.assign(values)
-        solution.cost = self.routine(solution)
-        if not solution.cost > -math.inf:
-            raise self.failure(solution)
-        return self.sign * solution.cost
+        return self.numbers(values)[0]
 
+    def violation(self, values: Ints, numbers: Numbers) -> str | None:
+        """Why a solution with these numbers is infeasible, if it is."""
+        problem, count = self.problem, len(self.form.signs)
+        amounts = zip(names_of(problem, "constraints"), numbers[count:], strict=True)
+        broken = ", ".join(f"'{name}' is broken by {amount:.6g}" for name, amount in amounts if amount > 0)
+        marked = f"its objective is {numbers[0]}" if math.isinf(numbers[0]) else None
+        return problem.violation(*problem.space._arguments(values)) or broken or marked
 
-def _cause(error: Exception) -> str:
-    """What the objective did, and where in its own file: a line deep in a library would tell the user nothing."""
-    _, *frames = traceback.extract_tb(error.__traceback__)
-    if not frames:  # the call itself failed, or the conversion of its result
-        return f"must take a solution and return one number ({error})"
-    own = [f" ({frame.filename}, line {frame.lineno})" for frame in frames if frame.filename == frames[0].filename]
-    return f"raised {type(error).__name__}: {error}{''.join(own[-1:])}"
+    def broken(self) -> dict[str, float]:
+        """While nothing is feasible: the constraints that the closest solution breaks, and by how much."""
+        amounts = self.scorer.closest_excess.tolist() if not self.scorer.has_feasible else []
+        return {
+            name: amount for name, amount in zip(names_of(self.problem, "constraints"), amounts, strict=False) if amount
+        }
 
-
-@dataclass(frozen=True)
-class Evaluation:
-    """A solution's score. An infeasible one has a `violation` that says why."""
-
-    objective: float
-    feasible: bool
-    metrics: Metrics
-    violation: str | None
-
-
-def evaluate(problem: Problem, solution: Sequence[int]) -> Evaluation:
-    """Score a solution that is in the user's numbering."""
-    values = problem.space.encode(solution)
-    objective = Objective(problem).value(values)
-    violation = problem.violation(values) or (f"its objective is {objective}" if math.isinf(objective) else None)
-    return Evaluation(objective, violation is None, problem.metrics(values), violation)
+    def timed(self, values: Ints) -> tuple[Numbers, float]:
+        began = time.perf_counter()
+        return self.numbers(values), time.perf_counter() - began

@@ -15,8 +15,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from metaopt._compile.clock import run_clock
 from metaopt._compile.primitives import mix
-from metaopt._compile.routine import Reusable, reusing, run_clock
+from metaopt._compile.routine import Reusable, reusing
 from metaopt._core.algorithm import Algorithm, prepare
 from metaopt._core.budget import Budget
 from metaopt._core.dynamic import Dynamic, Event, Outcome, World

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ import pydantic
 
 from metaopt._errors import InputError, MetaoptError
 from metaopt._reading import read_text
+from metaopt._runner.front import Point, choose_point
 from metaopt._writing import replacing
 
 FORMAT_VERSION = 2
@@ -46,23 +47,41 @@ class Result(pydantic.BaseModel):
     seed: int
     objective: float
     maximise: bool
-    #: In the user's numbering.
-    solution: list[int] = pydantic.Field(repr=False)
+    #: In the user's numbering or labels. With several objectives, this and `objective` are the best by the first.
+    solution: Any = pydantic.Field(repr=False)
     metrics: dict[str, Any]
     evaluations: int
     iterations: int
     seconds: float
     setup_seconds: float
-    #: iterations, evaluations, seconds, target, optimal, finished, memory, interrupted or error.
+    #: iterations, evaluations, seconds, target, stalled, callback, optimal, finished, memory, interrupted or error.
     stop_reason: str
     history: list[Improvement] = pydantic.Field(repr=False)
     #: For each figure that the search offers on its own state: pairs of evaluations and value.
     behaviour: dict[str, list[tuple[int, float]]] = pydantic.Field(default_factory=dict, repr=False)
+    workers: int = 1
+    #: For a search that mixes others: each one's share of the run.
+    used: dict[str, float] = pydantic.Field(default_factory=dict)
+    #: The constraints, all of which hold; and each named objective, with "minimised" or "maximised".
+    constraints: list[str] = pydantic.Field(default_factory=list)
+    objectives: dict[str, str] = pydantic.Field(default_factory=dict)
+    #: With several objectives: the solutions that no other dominates, in the order of the first.
+    front: list[Point] = pydantic.Field(default_factory=list, repr=False)
+    #: With `keep`: the best distinct solutions, the best first.
+    alternatives: list[Point] = pydantic.Field(default_factory=list, repr=False)
     format_version: int = FORMAT_VERSION
     _picture: Picture = pydantic.PrivateAttr(default_factory=Picture)
 
     def to_json(self) -> str:
-        return self.model_dump_json()
+        return self.model_dump_json(fallback=str)
+
+    def choose(self, weights: Mapping[str, float] | None = None, limits: Mapping[str, float] | None = None) -> Point:
+        """One point of the front: of those within the `limits`, the best by the `weights`, both by objective's name.
+
+        A limit is the worst value that will do. Weights count each objective as a share of its range on the front.
+        Without them, the objectives that have no limit count alike.
+        """
+        return choose_point(self.front, self.objectives, weights, limits)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with replacing(Path(path)) as stream:
@@ -108,3 +127,7 @@ class RunError(MetaoptError):
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+class ModelError(RunError, InputError):
+    """The objective does not return what the model says."""

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 
-from metaopt._compile.routine import Routine
+import numpy as np
+
+from metaopt._compile.routine import Routine, together
 from metaopt._core.algorithm import Algorithm
 from metaopt._core.budget import Budget
-from metaopt._core.problem import Problem
-from metaopt._core.run import BadCostError, Stop
+from metaopt._core.problem import Problem, Searchable, names_of
+from metaopt._core.run import Stop
 from metaopt._memory import Ints
+from metaopt._model.scorer import BadCostError
+from metaopt._runner.crosscheck import CrossCheck
+from metaopt._runner.front import Point
 from metaopt._runner.ledger import Ledger, Progress, Tally
+from metaopt._runner.reporting import metrics_of
+from metaopt._runner.rescoring import Rescoring
 from metaopt._runner.result import Interrupted, Result, RunError
+
+#: A search that has seen nothing but infinity for this many evaluations gives way to random solutions for as long.
+_LOST = 200
+#: Weights are adapted by this share, after so many evaluations or a share of all so far, whichever is more.
+_RATE, _WINDOW, _WINDOW_SHARE = 0.1, 100, 0.01
 
 
 class Runner:
@@ -23,15 +36,29 @@ class Runner:
         problem: Problem,
         algorithm: Algorithm,
         seed: int,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        keep: int = 0,
     ) -> None:
         self.problem, self.algorithm, self.seed = problem, algorithm, seed
-        self.ledger = Ledger(problem, seed, progress)
-        self.run = self.ledger.run
-        self.search = algorithm.start(problem, self.run)
-        self._step = Routine(self.search.step)
-        self._budget = Budget()
+        with together():
+            self.ledger = Ledger(problem, seed, progress, keep)
+            self.run = self.ledger.run
+            self._begin()
         self.observes = True
+        self.run._scorer.shared.rescore = self._rescore
+        self.ledger.on_first = self._greet_first
+        self._crosscheck = CrossCheck(self.ledger.objective)
+        #: The first feasible solution and its objective, until it has been checked.
+        self._early: tuple[Ints, float] | None = None
+        # A problem with parts of its own knows better than chance where the feasible solutions are.
+        own = (getattr(type(problem), name) is not getattr(Problem, name) for name in ("graphs", "variation"))
+        # Nor is chance needed where constraints or parts say how far away they are.
+        self._may_sample = not (any(own) or isinstance(problem, Searchable) or self.run._scorer.is_constrained)
+
+    def _begin(self) -> None:
+        self.search = self.algorithm.start(self.problem, self.run)
+        self._step = Routine(self.search.step)
+        self._rescoring: Rescoring | None = None
 
     def spend(
         self,
@@ -42,77 +69,186 @@ class Runner:
         between_iterations: Callable[[], None] | None = None,
     ) -> None:
         """Search until the budget is spent. Raises Interrupted or RunError, with the best so far."""
-        ledger, step = self.ledger, self._step
-        self._budget = budget
+        ledger = self.ledger
         ledger.grant(budget, base or Tally())
-        next_look = _next_look(ledger.iterations) if self.observes else 0
         try:
-            if start is not None:
-                solution = self.run.new_solution()
-                solution.assign(start)
-                self.run.evaluate(solution)
-            while ledger.iterations < ledger.last_iteration and not self.run.stopped:
+            with contextlib.suppress(Stop):
+                if start is not None:
+                    solution = self.run.new_solution()
+                    solution.assign(start)
+                    self.run.evaluate(solution)
+            while self._iterate(between_iterations):
+                self._sample()
+        except BadCostError:
+            error = ledger.objective.failure(self.result("error") if self.is_solved() else None)
+            raise error from error.__cause__
+        except KeyboardInterrupt:
+            if not self.is_solved():
+                raise
+            raise Interrupted(self.result("interrupted")) from None
+
+    def _iterate(self, between_iterations: Callable[[], None] | None) -> bool:
+        """Returns whether the search was lost, and the budget is not spent."""
+        ledger, run, step, scorer = self.ledger, self.run, self._step, self.run._scorer
+        if self._may_sample and not ledger.history:
+            ledger.pause_at(next(count for turn in range(32) if (count := _LOST * 4**turn) > run.evaluations))
+        next_look = _next_look(ledger.iterations) if self.observes else 0
+        needs_upkeep = scorer.is_constrained or ledger.has_front
+        with contextlib.suppress(Stop):
+            while ledger.iterations < ledger.last_iteration and not run.stopped:
                 if between_iterations is not None:
                     between_iterations()
                 ledger.iterations += 1
-                before = self.run._work
+                before = run._work
                 step()
-                if self.run._work == before:
-                    self.run.charge(1.0)  # an iteration that tries nothing must still use the budget up
+                if run._work == before:
+                    run.charge(1.0)  # an iteration that tries nothing must still use the budget up
+                if needs_upkeep:
+                    self._keep_up()
                 if ledger.iterations == next_look:
                     self._observe()
                     next_look = _next_look(next_look)
-        except Stop:
-            pass
-        except BadCostError:
-            best = self.result("error") if self._is_solved() else None
-            error = ledger.objective.failure(self.run._failed, best)
-            raise error from error.__cause__
-        except KeyboardInterrupt:
-            if not self._is_solved():
-                raise
-            raise Interrupted(self.result("interrupted")) from None
+        if ledger.has_front:
+            ledger.note_front()
+        if not ledger.is_paused():
+            return False
+        ledger.pause_at(2 * run.evaluations)
+        return not run.stopped
+
+    def _sample(self) -> None:
+        """Draw solutions until one is feasible or the pause ends, and then begin the search afresh."""
+        run, solution, variation = self.run, self.run.new_solution(), self.problem.variation(self.run)
+        with together():
+            sample = Routine(variation.sample, solution)
+        with contextlib.suppress(Stop):
+            while not self.ledger.history:
+                sample(solution)
+                if run.evaluate(solution) < math.inf:
+                    break
+        self.ledger.pause_at()
+        with together():
+            self._begin()
+
+    def _keep_up(self) -> None:
+        run, scorer = self.run, self.run._scorer
+        if self.ledger.has_front:
+            self.ledger.note_front()
+        is_due = run.evaluations >= scorer.adapted_at + max(_WINDOW, _WINDOW_SHARE * run.evaluations)
+        if is_due and not scorer.is_tended and scorer.penalties.is_used:
+            scorer.adapted_at, scorer.rate = run.evaluations, _RATE
+            if run._adapt_to_recent():
+                self._rescore()
+
+    def _rescore(self) -> None:
+        if self._rescoring is None:
+            with together():
+                self._rescoring = Rescoring(self.search, self.run)
+        self._rescoring.apply()
 
     def _observe(self) -> None:
         for name, value in self.search.observe().items():
             if math.isfinite(value):
                 self.ledger.behaviour.setdefault(name, []).append((self.run.evaluations, float(value)))
 
-    def _is_solved(self) -> bool:
-        return self.run.best.cost < math.inf and self.problem.violation(self.run.best.sequence()) is None
+    def _greet_first(self) -> None:
+        self.ledger.pause_at()
+        values, objective = self.leading()
+        if self.ledger.objective.function.is_compiled():
+            self._crosscheck.review(values, (objective,))
+        else:  # Python is asked again only at the end, when it is known whether that is affordable
+            self._early = values, objective
+
+    def adopt(self, values: Ints, is_best: bool) -> float:
+        """Take up a solution from elsewhere, at no charge, and return its cost."""
+        run, solution = self.run, self.run.new_solution()
+        solution.values[: len(values)], solution.size, solution.cost = values, len(values), -math.inf
+        before = run.best.cost
+        with contextlib.suppress(Stop):
+            run.offer(solution)
+        if is_best and run.best.cost < before:
+            self.search.receive(run.best)
+        return solution.cost
+
+    def kept(self) -> list[tuple[tuple[float, ...], Ints]]:
+        """The archive's costs and values, the best first."""
+        archive = self.run._scorer.archive
+        rows = archive.costs[: archive.size].tolist()
+        return [(tuple(rows[at]), archive.values(at).copy()) for at in sorted(range(len(rows)), key=rows.__getitem__)]
+
+    def leading(self) -> tuple[Ints, float]:
+        """The best solution and its objective. With several, it is the best by the first."""
+        sign = self.ledger.objective.sign
+        if self.ledger.has_front:
+            costs, values = self.kept()[0]
+            return values, sign * costs[0] + 0.0
+        return self.run.best.sequence().copy(), sign * self.run.best.cost + 0.0
+
+    def _violation(self) -> str | None:
+        return self.problem.violation(*self.problem.space._arguments(self.leading()[0]))
+
+    def is_solved(self) -> bool:
+        return self.run.best.cost < math.inf and self._violation() is None
 
     def best(self) -> Ints:
         """The values of the best solution, which is feasible."""
-        values = self.run.best.sequence()
-        if not self._is_solved():
-            why = self.problem.violation(values) if self.run.best.cost < math.inf else None
-            proved = self.run._conclusion == "optimal"
-            found = "exists" if proved else f"was found in {self.run.evaluations:,} evaluations"
-            raise RunError(f"no feasible solution {found}" + (f"; the closest: {why}" if why else ""))
-        return values
+        if not self.is_solved():
+            raise self.nothing_feasible(self.run.evaluations)
+        return self.leading()[0]
+
+    def nothing_feasible(self, evaluations: int) -> RunError:
+        objective, closest = self.ledger.objective, self.run._scorer.closest
+        why = self._violation() if self.run.best.cost < math.inf else None
+        if why is None and closest.cost < math.inf:
+            why = objective.violation(closest.sequence(), objective.numbers(closest.sequence()))
+        found = "exists" if self.run._conclusion == "optimal" else f"was found in {evaluations:,} evaluations"
+        return RunError(f"no feasible solution {found}" + (f"; the closest: {why}" if why else ""))
+
+    def checked_result(self) -> Result:
+        """The result of a run that has ended well, once the first and the best solution have been scored again."""
+        result = self.result()
+        try:
+            for values, objective in filter(None, (self._early, self.leading())):
+                self._crosscheck.review(values, (objective,))
+        except RunError as error:
+            error.result = result.model_copy(update={"stop_reason": "error"})
+            raise
+        return result
 
     def result(self, stop_reason: str | None = None) -> Result:
-        ledger, problem = self.ledger, self.problem
+        ledger, problem, signs = self.ledger, self.problem, self.ledger.objective.form.signs
         seconds, values = ledger.seconds(), self.best()
-        metrics = problem.metrics(values)
+        points = [
+            Point(objectives=(np.array(signs) * costs + 0.0).tolist(), solution=problem.space.decode(kept))
+            for costs, kept in self.kept()
+        ]
+        stop_reason = stop_reason or ledger.stop_reason()
         return Result(
             problem=problem.name,
             instance=problem.instance,
             algorithm=self.algorithm.name,
-            parameters=parameters_of(problem, self.algorithm, self._budget),
+            parameters=parameters_of(problem, self.algorithm, ledger.budget),
             seed=self.seed,
-            objective=ledger.objective.sign * self.run.best.cost + 0.0,
-            maximise=problem.maximise,
+            objective=self.leading()[1],
+            maximise=signs[0] < 0,
             solution=problem.space.decode(values),
-            metrics=metrics,
+            metrics=metrics_of(problem, values),
             evaluations=self.run.evaluations,
             iterations=ledger.iterations,
             seconds=seconds,
             setup_seconds=ledger.setup_seconds(),
-            stop_reason=stop_reason or ledger.stop_reason(),
+            stop_reason="stalled" if stop_reason == "no gain" else stop_reason,
             history=ledger.history,
             behaviour=ledger.behaviour,
+            used=self.search.used(),
+            constraints=names_of(problem, "constraints"),
+            objectives=dict(zip(names_of(problem, "objectives"), map(_direction, signs), strict=False)),
+            front=points if ledger.has_front else [],
+            alternatives=[] if ledger.has_front else points,
         )
+
+
+def _direction(sign: float) -> str:
+    return "maximised" if sign < 0 else "minimised"
 
 
 def _next_look(iterations: int) -> int:

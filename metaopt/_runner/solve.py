@@ -2,54 +2,139 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
+import logging
 import os
 import secrets
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from metaopt._core.algorithm import Algorithm, prepare
 from metaopt._core.budget import Budget
-from metaopt._core.problem import Problem
-from metaopt._errors import InputError
+from metaopt._core.labels import whole_number
+from metaopt._core.problem import Problem, names_of
+from metaopt._cores import usable_cores
+from metaopt._errors import InputError, MetaoptError, MetaoptWarning
 from metaopt._memory import Ints
 from metaopt._plugins.registry import as_algorithm, as_problem
+from metaopt._runner import resume
+from metaopt._runner.checkpoint import Checkpoint
+from metaopt._runner.evaluation import evaluate
 from metaopt._runner.ledger import Progress
-from metaopt._runner.objective import evaluate
 from metaopt._runner.result import Result
-from metaopt._runner.resume import CheckpointedRun
-from metaopt._runner.runner import Runner
+from metaopt._runner.session import Session, Task
+from metaopt._writing import check_writable
+
+#: The algorithm that runs where none is named.
+DEFAULT_ALGORITHM = "auto"
+#: The most points in a front, for each objective beyond the first, and in all.
+_POINTS, _MOST_POINTS = 500, 1000
+_log = logging.getLogger("metaopt.checkpoint")
 
 
 def solve(
     problem: Problem | str,
-    algorithm: Algorithm | str,
+    algorithm: Algorithm | str | None = None,
     budget: Budget | None = None,
     *,
     seed: int | None = None,
-    start: Sequence[int] | None = None,
+    start: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    workers: int | None = None,
+    keep: int | None = None,
 ) -> Result:
-    """Run an algorithm on a problem. A name stands for the default instance or the default parameters.
+    """Run an algorithm on a problem, or "auto" if none is named. A name stands for the defaults.
 
-    `start` is a feasible solution, in the user's numbering, and the result is never worse. With
-    `checkpoint` the run saves itself to that file, and goes on from it if it exists. Ctrl-C raises
-    `Interrupted` and a failing objective `RunError`; both carry the best so far.
+    `start` is a feasible solution, written as a result holds it, and the result is never worse. With `checkpoint` the
+    run saves itself to that file, and goes on from it if it exists. `progress` is called ten times a second, and may
+    end the run by raising StopIteration. `workers` processes search side by side and share the budget: by default
+    one, and for "auto" one on each core. `keep` asks for that many of the best distinct solutions, in
+    `result.alternatives`; with several objectives it is the most points in `result.front`.
+
+    Ctrl-C raises `Interrupted` and a failing objective `RunError`; both carry the best so far.
+
+    >>> import metaopt
+    >>> problem = metaopt.define("sum", metaopt.Subset(8, count=3), lambda chosen: abs(chosen.sum() - 18))
+    >>> result = metaopt.solve(problem, budget=metaopt.Budget(evaluations=1000), seed=1, workers=1, keep=2)
+    >>> [point.solution for point in result.alternatives]
+    [[5, 6, 7], [4, 6, 7]]
     """
     problem = as_problem(problem)
-    algorithm = prepare(as_algorithm(algorithm), problem)
+    if isinstance(algorithm, Budget):
+        raise InputError("the second argument is the algorithm: write solve(problem, budget=Budget(...))")
+    algorithm = prepare(as_algorithm(DEFAULT_ALGORITHM if algorithm is None else algorithm), problem)
     if not isinstance(budget, Budget | None):
         raise InputError(f"a budget must be a Budget, such as Budget(evaluations=1000), not {budget!r}")
     budget = (budget or Budget())._or_else(algorithm.default_budget())
-    values = None if start is None else _feasible(problem, start)
+    more_objectives = max(len(names_of(problem, "objectives")) - 1, 0)
+    if more_objectives and budget.target is not None:
+        raise InputError(f"a target is for one objective, and '{problem.name}' has several")
+    kept = min(_POINTS * more_objectives, _MOST_POINTS) if keep is None else whole_number(keep, "`keep`", 1)
+    task = Task(
+        problem, algorithm, budget, choose_seed(seed), None if start is None else _feasible(problem, start), kept
+    )
+    count = _count_workers(task, workers)
     if checkpoint is not None:
-        run = CheckpointedRun(problem, algorithm, choose_seed(seed), seed is not None, Path(checkpoint), progress)
-        return run.solve(budget, values)
-    runner = Runner(problem, algorithm, choose_seed(seed), progress)
-    runner.spend(budget, start=values)
-    return runner.result()
+        task, count = _with_checkpoint(task, Path(checkpoint), seed, count, workers is not None)
+    save = functools.partial(_save, task.path)
+    if count > 1:
+        from metaopt._runner.workers.team import Team
+
+        return Team(task, count, progress, save).solve()
+    session = Session(task, progress, save)
+    session.spend()
+    session.close(finished=True)
+    return session.runner.checked_result()
+
+
+def _count_workers(task: Task, workers: int | None) -> int:
+    """No more than can each have an evaluation and an iteration."""
+    if workers is None and not task.algorithm.uses_all_cores:
+        return 1
+    wanted = usable_cores() if workers is None else whole_number(workers, "`workers`", 1)
+    count = min(wanted, task.budget.evaluations or wanted, task.budget.iterations or wanted)
+    if count > 1:
+        from metaopt._runner.workers import member
+
+        try:
+            if not member.can_fork():
+                member.packed(task)
+        except InputError as error:
+            if workers is not None:
+                raise InputError(f"{error}; it can run with workers=1") from None
+            warnings.warn(f"{error}, so the run uses one core", MetaoptWarning, stacklevel=3)
+            return 1
+        return 1 if member.is_worker and workers is None else count
+    return count
+
+
+def _with_checkpoint(task: Task, path: Path, seed: int | None, workers: int, are_given: bool) -> tuple[Task, int]:
+    """What was not given is as it was in the run that the checkpoint is from."""
+    check_writable(path)
+    saved = Checkpoint.load(path).updated_for(task.algorithm) if path.exists() else None
+    if saved is not None:
+        task = dataclasses.replace(task, algorithm=saved.fill_in(task.algorithm), seed=saved.seed)
+        workers = workers if are_given else 1 + len(saved.peers)
+    identity = resume.identity(task.problem, task.algorithm, workers, task.keep)
+    if saved is not None:
+        saved.check_fits(identity, seed, path)
+        spent = sum(each.spent.evaluations for each in (saved, *saved.peers) if each is not None)
+        _log.info("Resuming %s after %d evaluations.", path, spent)
+    return dataclasses.replace(task, path=path, identity=identity, saved=saved), workers
+
+
+def _save(path: Path | None, checkpoint: Checkpoint) -> None:
+    try:
+        if path is not None:
+            checkpoint.save(path)
+    except MetaoptError as error:  # the run is worth more than its checkpoint
+        warnings.warn(str(error), MetaoptWarning, stacklevel=2)
 
 
 def choose_seed(seed: int | None) -> int:
@@ -61,7 +146,7 @@ def choose_seed(seed: int | None) -> int:
     return int(seed)
 
 
-def _feasible(problem: Problem, start: Sequence[int]) -> Ints:
+def _feasible(problem: Problem, start: Any) -> Ints:
     if (violation := evaluate(problem, start).violation) is not None:
         raise InputError(f"the starting solution is infeasible: {violation}")
     return problem.space.encode(start)

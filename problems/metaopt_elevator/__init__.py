@@ -9,6 +9,9 @@ from metaopt_elevator._single.sep import SingleElevator
 
 __all__ = ["Call", "CarFailure", "CarReturn", "ElevatorGroup", "PriorityChange", "SingleElevator"]
 
+#: The conformance suite covers this package's compiled code, so it runs without checks.
+METAOPT_UNCHECKED = True
+
 
 @metaopt.hookimpl
 def metaopt_problems() -> list[type[metaopt.Problem]]:

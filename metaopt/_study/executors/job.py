@@ -63,7 +63,7 @@ def _solve(job: Job) -> Result:
     problem = _open_problem(job.problem) if isinstance(job.problem, Payload) else job.problem
     algorithm = _open_algorithm(job.algorithm) if isinstance(job.algorithm, Payload) else job.algorithm
     if job.memory is None:
-        return solve(problem, algorithm, job.budget, seed=job.seed)
+        return solve(problem, algorithm, job.budget, seed=job.seed, workers=1)
     return solve_online(problem, algorithm, job.budget, seed=job.seed, memory=cast(Memory, job.memory))
 
 

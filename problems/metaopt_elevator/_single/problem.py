@@ -67,6 +67,6 @@ class Sequencing(Problem, Searchable):
     def neighbourhoods(self) -> Neighbourhoods:
         return {"edit": lambda run: Edits(run, self._simulator.traffic, self._usual_length)}
 
-    def collective(self) -> Routine:
+    def collective(self, once: bool = False) -> Routine:
         """A routine that writes collective control's sequence into a solution, and returns its objective."""
-        return Routine(CollectiveControl(Simulator(self._simulator.traffic)).drive, Solution(1))
+        return Routine(CollectiveControl(Simulator(self._simulator.traffic)).drive, Solution(1), once=once)

@@ -52,7 +52,7 @@ class SingleElevator(Sequencing, Dynamic):
 
     def metrics(self, values: Ints) -> Metrics:
         played = self._play(values)
-        baseline = self.collective()(Solution(self.space.size))
+        baseline = self.collective(once=True)(Solution(self.space.size))
         return {
             "measure": self.settings.measure,
             "clock": self.settings.clock,
@@ -88,5 +88,5 @@ class SingleElevator(Sequencing, Dynamic):
     def _play(self, values: Ints) -> Simulator:
         simulator, solution = Simulator(self._simulator.traffic, stamps=True), Solution(len(values))
         solution.values[:], solution.size = values, len(values)
-        Routine(simulator.play, solution)(solution)
+        Routine(simulator.play, solution, once=True)(solution)
         return simulator

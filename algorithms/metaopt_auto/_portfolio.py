@@ -1,0 +1,78 @@
+"""Several searches that take turns in one run."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from metaopt import Algorithm, Nested, Problem, Run, Search
+
+#: A turn lasts this share of what has been spent so far, or one iteration if that is longer.
+_TURN = 0.02
+#: Against 1 for the member that gains most for its effort, the weight of one that gains nothing.
+_LEAST_WEIGHT = 0.12
+#: Gains are forgotten as the run grows: by the square of how many times longer it has become.
+_FORGETTING = 2.0
+
+
+class Portfolio(Search):
+    """The turn goes to the member that is furthest behind its share, and shares follow recent gains.
+
+    Effort is time under a budget of seconds, and else evaluations. Each member takes up what the others have found.
+    """
+
+    def __init__(self, members: list[Algorithm], problem: Problem, run: Run) -> None:
+        self.run = run
+        self._names = tuple(member.name for member in members)
+        self._members = tuple(Nested(member, problem, run) for member in members)
+        for number, member in enumerate(self._members):
+            setattr(self, f"member{number}", member)  # a checkpoint looks into attributes, and into no tuple
+        count = len(members)
+        #: By member: all its effort; its recent effort and gains; the effort over its weight; and the best that it knows.
+        self.effort, self.recent, self.gains, self.queue = (np.zeros(count) for _ in range(4))
+        self.known = np.full(count, math.inf)
+
+    def _spent(self) -> float:
+        progress = self.run.progress()
+        return progress if progress >= 0.0 else self.run.work
+
+    def _standing(self) -> float:
+        """It falls with every gain."""
+        return -float(self.run.front.arrivals) if len(self.run.costs()) > 1 else self.run.best.cost
+
+    def step(self) -> None:
+        waiting = [number for number, member in enumerate(self._members) if not member.is_done]
+        if not waiting:
+            self.run.conclude()
+        number = min(waiting, key=lambda number: self.queue[number])
+        member, began, before = self._members[number], self._spent(), self._standing()
+        if before < self.known[number] < math.inf and len(self.run.costs()) == 1:
+            member.search.receive(self.run.best)
+        try:
+            member.step()
+            while len(waiting) > 1 and not member.is_done and self._spent() - began < _TURN * began:
+                member.step()
+        finally:
+            self._settle(number, max(self._spent() - began, 1e-12), self._standing() < before)
+
+    def _settle(self, number: int, effort: float, has_gained: bool) -> None:
+        kept = (self.effort.sum() / (self.effort.sum() + effort)) ** _FORGETTING
+        self.recent *= kept
+        self.gains *= kept
+        self.effort[number] += effort
+        self.recent[number] += effort
+        self.gains[number] += effort * has_gained
+        self.known[number] = self._standing()
+        rates = self.gains / np.maximum(self.recent, 1e-300)
+        weight = (rates[number] / rates.max()) ** 2 if rates.max() > 0.0 else 1.0
+        self.queue[number] += effort / max(weight, _LEAST_WEIGHT)
+
+    def used(self) -> dict[str, float]:
+        shares = self.effort / self.effort.sum() if self.effort.any() else self.effort
+        return {name: round(float(share), 3) for name, share in zip(self._names, shares, strict=True)}
+
+    def observe(self) -> dict[str, float]:
+        if len(self._members) == 1:
+            return self._members[0].search.observe()
+        return {f"share of {name}": share for name, share in self.used().items()}

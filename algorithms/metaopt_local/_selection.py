@@ -1,0 +1,67 @@
+"""Learns which kinds of change pay, as adaptive large neighbourhood search does (Ropke and Pisinger, 2006)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from metaopt import Random, Struct, compiled
+
+#: A kind is drawn from a table of this many places.
+_PLACES = 256
+#: The share of the work that is spread evenly, so that no kind is forgotten.
+_EXPLORATION = 0.05
+#: What has been learnt loses weight over about this many gains.
+_MEMORY = 3000.0
+
+
+@compiled
+class Selection(Struct):
+    """Gives each kind a share of the work by what it has gained for its work, and so draws dear kinds less often."""
+
+    def __init__(self, kinds: int) -> None:
+        self.kinds = kinds
+        self.gains, self.work, self.tries = np.zeros(kinds), np.zeros(kinds), np.zeros(kinds)
+        #: Each kind's share of the work.
+        self.shares = np.full(kinds, 1.0 / kinds)
+        self._successes = 0
+        self._chances = np.arange(1, kinds + 1) / kinds
+        self._starts = np.zeros(_PLACES, np.int64)
+        self.greed = 2.0
+
+    def draw(self, rng: Random) -> int:
+        draw = rng.uniform()
+        kind = self._starts[int(draw * _PLACES)]
+        while self._chances[kind] <= draw:
+            kind += 1
+        return int(kind)
+
+    def note(self, kind: int, work: float, gain: float) -> None:
+        self.tries[kind] += 1.0
+        self.work[kind] += work
+        self.gains[kind] += gain
+        self._successes += gain > 0.0
+
+    def update(self) -> None:
+        gains, work, tries, shares = self.gains, self.work, self.tries, self.shares
+        all_gains = all_work = all_tries = total = 0.0
+        for kind in range(self.kinds):
+            all_gains, all_work, all_tries = all_gains + gains[kind], all_work + work[kind], all_tries + tries[kind]
+        if all_work == 0.0:
+            return
+        # Until it has been tried for a while, a kind counts as an average one.
+        prior = 0.002 * all_work
+        for kind in range(self.kinds):
+            rate = (gains[kind] / all_gains * all_work + prior) / (work[kind] + prior) if all_gains > 0.0 else 1.0
+            shares[kind] = rate**self.greed
+            total += shares[kind]
+        running, fading = 0.0, _MEMORY / (_MEMORY + self._successes)
+        for kind in range(self.kinds):
+            shares[kind] = (1.0 - _EXPLORATION) * shares[kind] / total + _EXPLORATION / self.kinds
+            running += shares[kind] * (tries[kind] + 1.0) / (work[kind] + all_work / all_tries)
+            self._chances[kind] = running
+            gains[kind], work[kind], tries[kind] = gains[kind] * fading, work[kind] * fading, tries[kind] * fading
+        self._successes = place = 0
+        for kind in range(self.kinds):
+            self._chances[kind] = self._chances[kind] / running if kind < self.kinds - 1 else 1.0
+            while place < _PLACES and place < self._chances[kind] * _PLACES:
+                self._starts[place], place = kind, place + 1

@@ -1,0 +1,43 @@
+"""Scoring one solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from metaopt._compile.routine import together
+from metaopt._core.problem import Metrics, Problem, names_of
+from metaopt._runner.crosscheck import CrossCheck
+from metaopt._runner.objective import Objective
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A solution's score. An infeasible one has a `violation` that says why."""
+
+    objective: float
+    feasible: bool
+    metrics: Metrics
+    violation: str | None
+    #: How far each constraint is broken: 0 where it holds.
+    constraints: dict[str, float] = field(default_factory=dict)
+    #: Every objective. The first is `objective`.
+    objectives: tuple[float, ...] = ()
+
+
+def evaluate(problem: Problem, solution: Any) -> Evaluation:
+    """Score a solution, written as a result holds it.
+
+    >>> import metaopt
+    >>> problem = metaopt.define("first", metaopt.Permutation(3), lambda order: order[0])
+    >>> metaopt.evaluate(problem, [2, 0, 1]).objective
+    2.0
+    """
+    with together():
+        objective = Objective(problem)
+    values = problem.space.encode(solution)
+    numbers = CrossCheck(objective).numbers(values)
+    violation, count = objective.violation(values, numbers), len(objective.form.signs)
+    constraints = dict(zip(names_of(problem, "constraints"), numbers[count:], strict=True))
+    metrics = problem.metrics(*problem.space._arguments(values))
+    return Evaluation(numbers[0], violation is None, metrics, violation, constraints, numbers[:count])

@@ -1,0 +1,158 @@
+"""Calls a problem's function as plain Python, and says what went wrong if it fails."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from metaopt._core.problem import Problem, names_of
+from metaopt._memory import Ints
+from metaopt._model.calls import Frame
+from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, Form
+from metaopt._model.solution import Solution
+
+#: A call that takes this long is worth remembering, and so many are remembered, at some 200 bytes each.
+SLOW_SECONDS = 0.0003
+_MOST_REMEMBERED = 500_000
+_SHOWN = 200  # values of a solution in a message
+
+Numbers = tuple[float, ...]
+
+
+class CountError(Exception):
+    """The function returned something else than the numbers that the model names."""
+
+
+class Interpreter:
+    """`call` does what the compiled call of the model's form does, and gives NaN for any failure."""
+
+    def __init__(self, problem: Problem, function: Callable[..., Any], form: Form, frame: Frame, sign: float) -> None:
+        self._problem, self._function, self._form, self._frame, self._sign = problem, function, form, frame, sign
+        self._outputs, self._rest, self._arguments = form.outputs, frame.rest, problem.space._arguments
+        self.call = {WHOLE: self._whole, BY_GROUP: self._group, BY_TERM: self._terms}[form.kind]
+        #: Where the numbers come from: the function itself, unless it has been compiled and is slow.
+        self.source: Callable[[Ints, int], Numbers] = self.ask
+        self.calls = self.slow_calls = 0
+        self.seconds = 0.0
+        self._known: dict[bytes, Numbers] = {}
+        #: What the function did when it last failed, for which solution or part, and the exception if it raised one.
+        self.fault: tuple[str, BaseException | None] | None = None
+
+    def ask(self, values: Ints, part: int = 0) -> Numbers:
+        """The function's numbers for a solution or a group's items."""
+        if self._form.kind == WHOLE:
+            return self._numbers(self._function(*self._arguments(values)))
+        return self._numbers(self._function(part, values.copy()))
+
+    def _numbers(self, returned: Any) -> Numbers:
+        try:
+            if self._outputs == 1:
+                return (float(returned[0] if type(returned) is tuple and len(returned) == 1 else returned),)
+            if len(numbers := tuple(map(float, returned))) == self._outputs:
+                return numbers
+        except (TypeError, ValueError):
+            pass
+        raise CountError(returned)
+
+    def _remembering(self, values: Ints, part: int) -> Numbers:
+        """Ask, unless the function is slow and has answered this before."""
+        key = None
+        if self.slow_calls > 2 and 10 * self.slow_calls > self.calls:
+            key = _key(values, part)
+            if (numbers := self._known.get(key)) is not None:
+                return numbers
+        began = time.perf_counter()
+        numbers = self.source(values, part)
+        took = time.perf_counter() - began
+        self.calls += 1
+        self.seconds += took
+        if took > SLOW_SECONDS:
+            self.slow_calls += 1
+            if len(self._known) >= _MOST_REMEMBERED:
+                self._known = dict(list(self._known.items())[_MOST_REMEMBERED // 2 :])
+            self._known[key or _key(values, part)] = numbers
+        return numbers
+
+    def _whole(self, solution: Solution) -> float:
+        return self._sign * self._single(solution.sequence(), 0)
+
+    def _group(self, items: Solution) -> float:
+        return self._single(items.sequence(), self._frame.group)
+
+    def _single(self, values: Ints, part: int) -> float:
+        try:
+            numbers = self._remembering(values, part)
+        except Exception as error:
+            return self._fail(error, values, part)
+        if self._outputs > 1:
+            self._rest[:] = numbers[1:]
+        if not math.isfinite(sum(numbers)):
+            self._inspect(numbers, values, part)
+        return numbers[0]
+
+    def _terms(self, solution: Solution) -> float:
+        frame, values, found = self._frame, solution.sequence(), []
+        (argument,) = self._arguments(values)
+        argument.flags.writeable = False
+        terms = frame.terms[: frame.count]
+        try:
+            for term in terms:
+                found.append(self._numbers(self._function(term, argument)))
+        except Exception as error:
+            frame.rows[: len(terms)] = self._fail(error, values, terms[len(found)])
+            return 0.0
+        rows = frame.rows[: len(terms)]
+        rows[:] = found or 0.0
+        for index in np.flatnonzero(~np.isfinite(rows).all(axis=1)):
+            self._inspect(found[index], values, terms[index])
+        return 0.0
+
+    def _inspect(self, numbers: Numbers, values: Ints, part: int) -> None:
+        best = any(sign * number == -math.inf for sign, number in zip(self._form.signs, numbers, strict=False))
+        if best or any(map(math.isnan, numbers)):
+            shown = numbers if len(numbers) > 1 else numbers[0]
+            self.fault = f"returned {shown} for {self.subject(values, part)}", None
+
+    def _fail(self, error: Exception, values: Ints, part: int) -> float:
+        self.fault = f"{self._cause(error)} for {self.subject(values, part)}", error
+        return math.nan
+
+    def subject(self, values: Ints, part: int = 0) -> str:
+        """A solution or a part, as a message shows it."""
+        if self._form.kind == BY_GROUP:
+            return f"group {part} with the items {_shortened(values.tolist())}"
+        solution = f"the solution {_shortened(self._problem.space.decode(values))}"
+        return solution if self._form.kind == WHOLE else f"term {part} of {solution}"
+
+    def _cause(self, error: Exception) -> str:
+        """What the function did, and where in its own file: a line deep in a library would tell the user nothing."""
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+        if frames:
+            own = [frame for frame in frames if frame.filename == frames[0].filename][-1]
+            return f"raised {type(error).__name__}: {error} ({own.filename}, line {own.lineno})"
+        takes = {WHOLE: "a solution", BY_GROUP: "a group's number and its items", BY_TERM: "a term and the solution"}
+        names = [*(names_of(self._problem, "objectives") or ["the objective"]), *names_of(self._problem, "constraints")]
+        gives = "one number" if len(names) == 1 else f"{len(names)} numbers ({', '.join(names)})"
+        if not isinstance(error, CountError):
+            return f"must take {takes[self._form.kind]} and return {gives} ({error}); it was called"
+        returned = error.args[0]
+        if not isinstance(returned, tuple | list):
+            return f"must take {takes[self._form.kind]} and return {gives}, and returned {returned!r:.60}"
+        advice = "; name them in `constraints` or `objectives`" if len(returned) > len(names) else ""
+        return f"must take {takes[self._form.kind]} and return {gives}{advice}. It returned {len(returned)}"
+
+
+def _key(values: Ints, part: int) -> bytes:
+    return hashlib.blake2b(values.tobytes(), digest_size=16, salt=int(part).to_bytes(8)).digest()
+
+
+def _shortened(solution: Any) -> str:
+    if isinstance(solution, list) and len(solution) > _SHOWN:
+        return f"{solution[:_SHOWN]} and {len(solution) - _SHOWN} more"
+    return str(solution)
