@@ -13,6 +13,7 @@ import pydantic
 
 from metaopt._errors import InputError, MetaoptError
 from metaopt._reading import read_text
+from metaopt._reading.nesting import is_too_deep
 from metaopt._writing import replacing
 
 FORMAT_VERSION = 2
@@ -70,10 +71,17 @@ class Result(pydantic.BaseModel):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Result:
+        text = read_text(path)
         try:
-            saved = json.loads(read_text(path))
+            saved = json.loads(text)
         except json.JSONDecodeError as error:
             raise InputError(f"this is not a saved result: {error.msg}", path, error.lineno) from None
+        except RecursionError:
+            raise InputError("this is not a saved result: it is nested too deeply", path) from None
+        except ValueError:
+            raise InputError("this is not a saved result: a number has thousands of digits", path) from None
+        if is_too_deep(saved):
+            raise InputError("this is not a saved result: it is nested too deeply", path)
         check_version(saved, FORMAT_VERSION, "result", path)
         try:
             return cls.model_validate(saved)

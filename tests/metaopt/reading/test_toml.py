@@ -37,3 +37,21 @@ def test_damage_gives_a_message_or_a_dict(tmp_path, content):
     except InputError:
         return
     assert isinstance(result, dict)
+
+
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "[[{}]]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a=b"', " 'a' "])
+def test_a_key_of_thousands_of_parts_is_refused_before_it_is_parsed(tmp_path, line, part):
+    with pytest.raises(InputError, match="line 2: a key has more than 100 parts"):
+        read_toml(saved(tmp_path, "# a remark\n" + line.format(".".join([part] * 50_000))))
+
+
+def test_points_in_values_and_comments_are_no_key(tmp_path):
+    points = "a." * 500
+    document = read_toml(saved(tmp_path, f'# {points}\na = "{points}"\nb = """\n{points}"""\nc = {[0.5] * 500}'))
+    assert document == {"a": points, "b": points, "c": [0.5] * 500}
+
+
+def test_keys_and_tables_cannot_add_up_to_a_great_depth(tmp_path):
+    with pytest.raises(InputError, match="nested too deeply"):
+        read_toml(saved(tmp_path, "a = " + ("{" + "a." * 50 + "a = ") * 50 + "1" + "}" * 50))
