@@ -11,6 +11,10 @@ import numpy as np
 Cells: TypeAlias = "np.ndarray[Any, Any]"
 """An array of numpy's variable-width strings, which take a quarter of the memory of Python's."""
 
+#: Stands in a workbook's cell for a formula without a value, so that only a column that is read is refused.
+UNCALCULATED = "#UNCALCULATED!"
+NO_SAVED_VALUE = "the formulas have no saved values; open the workbook in a spreadsheet program and save it again"
+
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _VALUE = re.compile(
     rf"""
@@ -18,6 +22,8 @@ _VALUE = re.compile(
     | (?: [\d/.\-]{{6,10}} [T\ ,]+ | [\w\ ,.\-]{{0,12}} {_MONTH} [\w\ ,.\-]{{0,20}} )?
       \d+ : \d\d [\d:.,]* [\w\ .:+\-]{{0,14}}
     | \d{{1,4}} [/\-] \d\d? [/\-] \d{{1,4}}
+    | [NSEW]? \ ? [-+−]? \d{{1,3}} (?: [.,]\d+ \ ?[°º]? | \ ?[°º] [\d\ .,'"′″’”]* ) \ ? [NSEW]?  # an angle
+    | {re.escape(UNCALCULATED)}
     """,
     re.VERBOSE | re.IGNORECASE,
 )

@@ -23,6 +23,7 @@ _LINE = re.compile(r".*\n|.+")
 # Spaces do not part a quoted name, a date from its time, or a name from its unit.
 _WORD = re.compile(r'"([^"]*)"|((?:\d+[-/.]\d+[-/.]\d+ )?\d+:\d\d\S*(?: [AaPp][Mm]\b)?|\S+(?: [(\[][^\s\d]+[)\]])?)')
 _NEEDS_CARE = re.compile(r'["(\[:]')
+_COMMA_AT_LETTER = re.compile(r"[^\W\d_],\S|,[^\W\d_]")
 _SAMPLE = 60
 
 
@@ -60,10 +61,19 @@ def _find_separator(text: str) -> str:
     sample = lines[len(lines) // 2 :]  # below any titles
     shares = {separator: _share_of_values(sample, separator) for separator in "\t;|,"}
     best = max(shares, key=shares.__getitem__)
+    if best == "," and _has_parting_commas(lines, sample):
+        return best
     # A comma may be a decimal mark, but the other three are there for one reason only.
     if (best == "," or shares[best] < 0) and _share_of_values(sample, SPACES) > shares[best]:
         return SPACES
     return best
+
+
+def _has_parting_commas(lines: list[str], sample: list[str]) -> bool:
+    """Whether all rows have as many commas as a line in which they touch a letter, and so are no decimal marks."""
+    widths = {len(_split_line(line, ",")) for line in sample}
+    telling = (line for line in lines if _COMMA_AT_LETTER.search(line))
+    return len(widths) == 1 and widths != {1} and any(len(_split_line(line, ",")) in widths for line in telling)
 
 
 def _share_of_values(lines: list[str], separator: str) -> float:

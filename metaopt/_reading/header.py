@@ -19,6 +19,7 @@ from metaopt._reading.names import is_row_of_units
 from metaopt._reading.text import FilePath
 
 _ROWS_SEARCHED = 60
+_DIGIT = re.compile(r"\d")
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -29,7 +30,7 @@ def find_header(grid: Grid, path: FilePath) -> tuple[list[str] | None, int]:
         return list(grid.names), 0
     columns = _value_columns(rows)
     if not columns:
-        raise InputError("the file holds no rows of numbers", path)
+        return _header_of_text(grid, rows, path)
     first_record = next((index for index, row in enumerate(rows) if _is_record(row, columns)), len(rows))
     widths = _add_corners(rows, grid.widths[:first_record].tolist(), columns)
     place = _header_row(rows[:first_record], columns)
@@ -52,6 +53,16 @@ def find_end(grid: Grid, path: FilePath) -> int:
         message = f"{path}, line {grid.lines[end]}: skipped the row '{label}', as a summary of the others"
         warnings.warn(message, MetaoptWarning, stacklevel=3)
     return end
+
+
+def _header_of_text(grid: Grid, rows: list[list[str]], path: FilePath) -> tuple[list[str], int]:
+    """Where every value is in a form of its own, such as '52 N', the header is the last row above any digit."""
+    start = next((index for index, row in enumerate(rows) if _DIGIT.search("".join(row)) and not _is_title(row)), 0)
+    if start == 0 or grid.separator == SPACES or _is_title(rows[start - 1]):
+        raise InputError("the file holds no rows of numbers", path)
+    header = rows[start - 1][: grid.widths[start - 1]]
+    _check_widths(grid, start, len(header), "the header", path)
+    return header, start
 
 
 def _value_columns(rows: list[list[str]]) -> list[int]:

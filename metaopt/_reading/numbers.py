@@ -17,6 +17,7 @@ from metaopt._reading.text import FilePath, decode, read_bytes
 from metaopt._reading.workbook import is_workbook, read_workbook
 
 _PUNCTUATION = re.compile(r"""[;|()\[\]{}"→]|->|(?<!\d)'|'(?!\d)""")
+_CLOSING_COMMENT = re.compile(r"(?<=[ \t])//.*")
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u2009\u202f](?=\d{3}\b)")
 _LIST_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,[\d.]+,")
 _COMMA_BESIDE_SPACE = re.compile(r"\d,[\d.]+[ \t]+\S|\S[ \t]+-?[\d.]+,\d")
@@ -62,7 +63,7 @@ def read_numbers(path: FilePath) -> Numbers:
 def _content(path: FilePath) -> str:
     data = read_bytes(path)
     if not is_workbook(data):
-        return COMMENT.sub("", decode(data, path))
+        return _CLOSING_COMMENT.sub("", COMMENT.sub("", decode(data, path)))
     grid = read_workbook(data, path)
     rows = dict(zip(grid.lines.tolist(), grid.cells.tolist(), strict=True))
     return "\n".join(" ".join(rows.get(line, ())).replace("\n", " ") for line in range(1, max(rows) + 1))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from metaopt._reading.cells import CellError, Cells, quoted
+from metaopt._reading.cells import NO_SAVED_VALUE, UNCALCULATED, CellError, Cells, quoted
 
 _PLAIN_SIGNS = str.maketrans(
     {"−": "-", "–": "-", "－": "-", "．": ".", "∞": "inf", "\xa0": " ", "\u2009": " ", "\u202f": " "}
@@ -100,6 +100,8 @@ def _parse(cell: str, mark: str) -> float:
 def _fault(cell: str, mark: str) -> str:
     if not cell:
         return "the cell is empty"
+    if cell == UNCALCULATED:
+        return NO_SAVED_VALUE
     if math.isnan(_parse(cell, "," if mark == "." else ".")):
         return f"{quoted(cell)} is not a number"
     return f"{quoted(cell)} does not fit the other numbers, whose decimal mark is '{mark}'"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import warnings
+import os
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,16 +11,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from metaopt._errors import InputError, MetaoptWarning
-from metaopt._reading.cells import CellError, Cells, is_value, quoted
+from metaopt._errors import InputError
+from metaopt._reading.cells import NO_SAVED_VALUE, UNCALCULATED, CellError, Cells, is_value, quoted
 from metaopt._reading.delimited import split_delimited
+from metaopt._reading.frames import FRAME, Frame, read_frame
 from metaopt._reading.grid import Grid
 from metaopt._reading.header import find_end, find_header
-from metaopt._reading.names import SECONDS_IN, split_unit
+from metaopt._reading.names import split_unit
 from metaopt._reading.numerals import parse_numbers, shown_mark
 from metaopt._reading.records import is_json, read_records
 from metaopt._reading.text import FilePath, decode, read_bytes
-from metaopt._reading.times import is_spelt_time, parse_times, unit_doubt
+from metaopt._reading.times import find_parts, read_times
 from metaopt._reading.workbook import is_workbook, read_workbook
 
 _SAMPLE = 50
@@ -82,30 +84,26 @@ class Table:
         values[rows] = parsed
         return values
 
-    def times(self, column: int) -> NDArray[np.float64]:
-        """A column as seconds.
+    def times(self, column: int, parts: Mapping[str, int] | None = None) -> NDArray[np.float64]:
+        """A column as seconds, together with the other columns that `time_parts` finds or `parts` gives.
 
         Numbers are seconds, or in the unit that the header gives. Clock times and timestamps count from
-        the earliest, and clock times take their day from a column named "date" if there is one.
+        the earliest.
         """
-        unit = split_unit(self._name(column))[1]
-        if not any(map(is_spelt_time, self.cells[:_SAMPLE, column].tolist())):
-            values = self.numbers(column)
-            if unit not in SECONDS_IN and (doubt := unit_doubt(values)):
-                raise self.error(f"{quoted(self.cells[0, column])} {doubt}", 0, column)
-            return values * SECONDS_IN.get(unit, 1.0)
+        return read_times(self, self.time_parts(column) if parts is None else parts)
 
-        def warn(row: int, cause: str) -> None:
-            warnings.warn(str(self.error(cause, row)), MetaoptWarning, stacklevel=2)
+    def time_parts(self, column: int, skip: Collection[int] = ()) -> dict[str, int]:
+        """The columns over which the time in this one is spread, such as {"date": 0, "time": 1}.
 
-        try:
-            return parse_times(self._dated(column), warn, minutes_first=unit == "mm:ss")
-        except CellError as fault:
-            raise self.error(fault.cause, fault.index, column) from None
+        The parts are time, date, year, month, week, day, weekday, hour, minute, second, millisecond, ampm and zone.
+        """
+        return find_parts(self, column, skip)
 
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
         """An error to raise, which names the file, and the line and column if they are given."""
         if column is not None:
+            if row is not None and self.cells[row, column] == UNCALCULATED:
+                cause = NO_SAVED_VALUE
             name = self._name(column)
             cause = f"column {quoted(name) if name else column + 1}: {cause}"
         return InputError(cause, self.path, None if row is None else int(self.lines[row]))
@@ -117,24 +115,20 @@ class Table:
     def _mark(self) -> str | None:
         return shown_mark(self.cells.ravel())
 
-    def _dated(self, column: int) -> list[str]:
-        times: list[str] = self.cells[:, column].tolist()
-        dates = self.find("date")
-        if dates is None or not times[0].partition(":")[0].isdigit():
-            return times
-        days = [day.removesuffix(" 00:00:00") for day in self.cells[:, dates].tolist()]  # as workbooks hold them
-        return [f"{day} {time}".strip() if time else "" for day, time in zip(days, times, strict=True)]
 
-
-def read_table(path: FilePath) -> Table:
-    """The table in a CSV, TSV or other delimited file, an .xlsx workbook or a JSON file."""
-    grid = _read_grid(path)
-    names, start = find_header(grid, path)
-    end = find_end(grid, path)
+def read_table(path: FilePath | Frame) -> Table:
+    """The table in a CSV, TSV or other delimited file, an .xlsx workbook, a JSON file or a DataFrame."""
+    if isinstance(path, str | os.PathLike):
+        source, grid = Path(path), _read_grid(path)
+        names, start = find_header(grid, path)
+    else:
+        source, grid = FRAME, read_frame(path)
+        names, start = list(grid.names) or None, 0
+    end = find_end(grid, source)
     if start >= end:
-        raise InputError("the file has a header but no rows", path)
+        raise InputError("the file has a header but no rows", source)
     header = None if names is None else (*names, *[""] * (grid.cells.shape[1] - len(names)))
-    return Table(Path(path), header, grid.cells[start:end], grid.lines[start:end], grid.separator == ";")
+    return Table(source, header, grid.cells[start:end], grid.lines[start:end], grid.separator == ";")
 
 
 def _read_grid(path: FilePath) -> Grid:

@@ -1,4 +1,6 @@
 import io
+import re
+import zipfile
 from datetime import datetime, time, timedelta
 
 import numpy as np
@@ -174,6 +176,27 @@ def test_a_workbook_with_a_cover_and_times(tmp_path):
     table = read_table(saved(tmp_path, workbook([["Notes"]], rows)))
     assert [table.times(column).tolist() for column in range(3)] == [[0, 60]] * 3
     assert table.numbers(3).tolist() == [1.234, 7]
+
+
+def with_saved_values(content, *values):
+    """A workbook whose formulas have these values."""
+    file, values = io.BytesIO(), iter(values)
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(values), old.read(name)))
+    return file.getvalue()
+
+
+def test_formulas_need_saved_values_only_where_they_are_read(tmp_path):
+    content = workbook([["x", "y"], [1, 2], [3, "=B2+2"], [5, "=B3+2"]])
+    assert read_all(saved(tmp_path, with_saved_values(content, 4, 6))) == [[1, 3, 5], [2, 4, 6]]
+    for unsaved in (content, with_saved_values(content, 0, 0)):
+        table = read_table(saved(tmp_path, unsaved))
+        assert table.numbers(0).tolist() == [1, 3, 5]
+        with pytest.raises(InputError, match="line 3: column 'y': the formulas have no saved values"):
+            table.numbers(1)
+    with pytest.raises(InputError, match=r"line 3: .*no saved values"):
+        read_table(saved(tmp_path, workbook([["t", "n"], [1, 2], ["=A2", "=B2"]]))).times(0)
 
 
 def test_a_second_sheet_is_not_passed_over_in_silence(tmp_path):

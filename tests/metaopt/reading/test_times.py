@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -27,6 +29,28 @@ TIMES = [
     ("01.02.2024 08:00 | 02.02.2024 08:00", [0, DAY]),
     ("5 Mar 2024 08:00 | March 6, 2024, 8:00 AM", [0, DAY]),
     ("Tue Mar 5 08:00:00 2024 | Wed Mar 6 08:00:00 2024", [0, DAY]),
+    ("Dec 31 23:59:50 | Jan 1 00:00:10", [0, 20]),
+    ("Jan 1 00:00:10 | Dec 31 23:59:50", [20, 0]),
+    ("31/12 23:59:50 | 01/01 00:00:10", [0, 20]),
+    ("31.12. 23:59:50 | 1.1. 00:00:10", [0, 20]),
+    ("Feb 28 08:00 | Feb 29 08:00 | Mar 1 08:00", [0, DAY, 2 * DAY]),
+    ("Fri 08:00 | Mon 08:00", [0, 3 * DAY]),
+    ("Day 1 08:00 | Day 3 08:00", [0, 2 * DAY]),
+    ("15.03.24 08:00 | 16.03.24 08:00", [0, DAY]),
+    ("20240304235959 | 20240305000001", [0, 2]),
+    ("202403042359 | 202403050001", [0, 120]),
+    ("20240304T235959Z | 20240305T000001Z", [0, 2]),
+    ("04/Mar/2024:23:59:59 +0000 | 05/Mar/2024:01:00:01 +0100", [0, 2]),
+    ("23:59:59 13/03/2024 | 00:00:01 14/03/2024", [0, 2]),
+    ("4.3.2024 23.59.59 | 5.3.2024 0.00.01", [0, 2]),
+    ("08.00.59 | 08.01.01", [0, 2]),
+    ("8h59 | 9h01", [0, 120]),
+    ("8 AM | 1.30 pm", [0, 5.5 * HOUR]),
+    ("08:00:00:250 | 08:00:01:000", [0, 0.75]),
+    ("0 | 45s | 1m30s | 2 min | PT1H", [0, 45, 90, 120, HOUR]),
+    ("0 days 00:00:05 | 1 days 00:00:01.5", [5, DAY + 1.5]),
+    ("23:59:59 | 1 day, 0:00:01", [DAY - 1, DAY + 1]),
+    ("28800 | 28861 | 29000", [28800, 28861, 29000]),
 ]
 
 
@@ -49,6 +73,11 @@ def test_spellings(tmp_path, cells, seconds):
         ("time (ms)", "500 | 2000", [0.5, 2]),
         ("time_min", "1 | 2", [60, 120]),
         ("time;n\n[h]", "1 | 2", [HOUR, 2 * HOUR]),
+        ("minute", "0 | 2", [0, 120]),
+        ("minutes since start", "0 | 2", [0, 120]),
+        ("seconds of the day", "5 | 7", [5, 7]),
+        ("time of day", "5 | 7", [5, 7]),
+        ("time (0.1 s)", "5 | 20", [0.5, 2]),
         ("time (mm:ss)", "01:00 | 45:10", [0, 2650]),
     ],
 )
@@ -66,6 +95,83 @@ def test_days_without_dates_are_counted_aloud(tmp_path):
 def test_a_column_of_dates_beside_the_clock(tmp_path):
     table = read_table(saved(tmp_path, "Date,Time\n2024-03-01,08:00\n2024-03-03,08:00\n"))
     assert table.times(1).tolist() == [0, 2 * DAY]
+
+
+@pytest.mark.parametrize(
+    ("content", "apart"),
+    [
+        ("Call Time,Call Date\n08:00:00,2024-03-04\n08:00:02,2024-03-05", DAY + 2),
+        ("Zeit,Datum\n08:00:00,04.03.2024\n08:00:02,05.03.2024", DAY + 2),
+        ("time,when\n08:00:00,4 Mar 2024\n08:00:02,5 Mar 2024", DAY + 2),
+        ("time,date\n28800,2024-03-04\n28802,2024-03-05", DAY + 2),
+        ("time,date\n08:00:00,20240229\n08:00:02,20240301", DAY + 2),
+        ("time,date\n08:00:00,45355\n08:00:02,45356", DAY + 2),
+        ("time,date\n08:00:00,2024-03-04T00:00:00\n08:00:02,2024-03-05T00:00:00", DAY + 2),
+        ("time,date,year\n08:00:00,Feb 28,2023\n08:00:02,Mar 1,2023", DAY + 2),
+        ("time,year\nFeb 28 08:00:00,2024\nMar 1 08:00:02,2024", 2 * DAY + 2),
+        ("time,day\n08:00:00,1\n08:00:02,2", DAY + 2),
+        ("time,day\n08:00:00,Friday\n08:00:02,Monday", 3 * DAY + 2),
+        ("time,day of week\n08:00:00,5\n08:00:02,1", 3 * DAY + 2),
+        ("time,week,weekday\n08:00:00,9,Mon\n08:00:02,10,Mon", 7 * DAY + 2),
+        ("time,year,month,day\n08:00:00,2023,12,31\n08:00:02,2024,1,1", DAY + 2),
+        ("time,month,day\n08:00:00,March,31\n08:00:02,April,1", DAY + 2),
+        ("hour,minute,second\n8,59,59\n9,0,1", 2),
+        ("hour,minute,date\n8,59,2024-03-04\n9,0,2024-03-05", DAY + 60),
+        ("hour,minute,half\n11,59,AM\n1,0,PM", HOUR + 60),
+        ("time,am/pm\n11:59:00,AM\n1:00:00,PM", HOUR + 60),
+        ("time,ms\n08:00:00,250\n08:00:01,0", 0.75),
+        ("time,second\n08:00,50\n08:01,5", 15),
+        ("time,offset\n2024-03-31 01:59:00,+01:00\n2024-03-31 03:00:00,+02:00", 60),
+        ("time,exported,logged\n08:00:00,2024-04-01,2024-03-04\n08:00:02,2024-04-01,2024-03-05", DAY + 2),
+        ("time,date\n1709539200,2024-03-04\n1709625602,2024-03-05", DAY + 2),
+        ("time,date\n10,2024-03-04\n86412,2024-03-05", DAY + 2),
+        ("time,hour,wait seconds\n08:59:59,8,30\n09:00:01,9,7", 2),
+        ("time,weekday\n2024-03-04 08:00:00,Mon\n2024-03-05 08:00:02,Tue", DAY + 2),
+    ],
+)
+def test_a_time_that_is_spread_over_columns(tmp_path, content, apart):
+    assert np.diff(read_table(saved(tmp_path, content)).times(0)).tolist() == [apart]
+
+
+@pytest.mark.parametrize(
+    ("cells", "advice", "apart"),
+    [
+        ("0.333333333 | 0.333391204 | 0.334027778", "time (days)", [5, 55]),
+        ("0.5 | 0.75", "time (s)", [0.25]),
+        ("0.999988426 | 1.000011574", "time (days)", [2]),
+        ("075950 | 080010", "time (hhmmss)", [20]),
+        ("75950 | 80010", "time (s)", [4060]),
+        ("0759 | 0801", "time (hhmm)", [120]),
+        ("7.59 | 8.01", "time (hh.mm)", [120]),
+        ("00:05 | 01:10", "time (mm:ss)", [65]),
+        ("00:05 | 01:10", "time (hh:mm)", [3900]),
+        ("08:00 | 45:10", "time (mm:ss)", [2230]),
+        ("08.01.05 | 08.01.10", "time (hh.mm.ss)", [5]),
+        ("1709280000000000 | 1709280002000000", "time (us)", [2]),
+        ("01/02/2024 08:00 | 02/02/2024 08:00", "(dd/mm/yy)", [DAY]),
+        ("01/02/2024 08:00 | 02/02/2024 08:00", "(mm/dd/yy)", [31 * DAY]),
+        ("24-03-13 08:00 | 24-03-14 08:00", "(yy/mm/dd)", [DAY]),
+    ],
+)
+def test_the_header_that_a_question_offers_settles_it(tmp_path, cells, advice, apart):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        times(tmp_path, cells)
+    assert np.diff(times(tmp_path, cells, "time " + advice.removeprefix("time "))) == pytest.approx(apart)
+
+
+def test_two_columns_of_dates_need_a_choice(tmp_path):
+    content = "time,opened,closed\n08:00,2024-03-04,2024-03-04\n08:00,2024-03-05,2024-03-09\n"
+    with pytest.raises(
+        InputError, match="'opened' and 'closed' could each date these times; head the right one 'date'"
+    ):
+        read_table(saved(tmp_path, content)).times(0)
+    assert read_table(saved(tmp_path, content.replace("opened", "date"))).times(0).tolist() == [0, DAY]
+
+
+def test_a_shuffled_day_is_one_day(tmp_path):
+    seconds = np.random.default_rng(0).permutation(np.arange(7 * HOUR, 19 * HOUR, 601))
+    cells = " | ".join(f"{each // HOUR}:{each // 60 % 60:02}:{each % 60:02}" for each in seconds)
+    assert times(tmp_path, cells) == (seconds - 7 * HOUR).tolist()
 
 
 def test_timestamps_between_spaces(tmp_path):
@@ -87,6 +193,12 @@ def test_timestamps_between_spaces(tmp_path):
         ("08:00 | 30", "line 3: .*'30' is not a time"),
         ("08:00 | 2024-03-01 08:00", "line 3: .*differs in form"),
         ("2024-03-01 08:00Z | 2024-03-01 09:00", "line 3: .*differs in time zone"),
+        ("Feb 28 08:00 | Mar 1 08:00", "line 3: .*how long February is"),
+        ("08:00 | 12:00 | 17:30 | 08:01 | 12:01", "line 5: .*several days or of one; add a column of dates"),
+        ("08:00 | 08:20 | 08:40 | 08:01 | 08:30", "line 5: .*several days or of one"),
+        ("17:30 | 12:00 | 08:00 | 17:31 | 12:01 | 08:01", "line 5: .*several days or of one"),
+        ("11:50 | 12:30 | 12:55 | 01:10 | 01:20", "line 5: .*several days or of one"),
+        ("Mon 08:00 | Tue 08:00 | Mon 09:00", "line 4: .*the weekday goes back"),
         ("45356.333345 | 45356.333461", "count of days"),
         ("1709280000000 | 1709280001000", r"time \(ms\)"),
     ],
