@@ -1,4 +1,4 @@
-"""What can happen in a building. Floors are in the user's numbering, and cars count from 1."""
+"""What can happen in a building. Floors go by the user's numbers or names, and cars count from 1."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ class Call:
     """A passenger arrives at `origin`, and asks for `destination`."""
 
     time: float
-    origin: int
-    destination: int
+    origin: int | str
+    destination: int | str
 
 
 @dataclass(frozen=True)
@@ -35,5 +35,5 @@ class PriorityChange:
     """From now on, each call made at this floor counts `weight` times in the objective."""
 
     time: float
-    floor: int
+    floor: int | str
     weight: float

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaopt import InputError, Struct, compiled, read_only
+from metaopt_elevator._calls import Floors
 from metaopt_elevator._group.settings import GroupSettings
 
 #: In place of a floor, a car or a call.
@@ -47,9 +48,10 @@ def commit_time(distance: float, v: float, a: float, j: float) -> float:
 
 @compiled
 class Building(Struct):
-    """Here floors and cars count from 0; `lowest` is the user's number for floor 0."""
+    """Here floors and cars count from 0; `lowest` is the level of floor 0 among the `named` floors."""
 
-    def __init__(self, settings: GroupSettings) -> None:
+    def __init__(self, settings: GroupSettings, named: Floors) -> None:
+        self.named = named
         self.floors, self.lowest, self.cars = settings.floors, settings.lowest, settings.cars
         self.lobby = self.floor_index("lobby", settings.lobby)
         heights = _each(settings, "floor_height", self.floors - 1, FLOOR_HEIGHT, "gaps between floors")
@@ -77,17 +79,25 @@ class Building(Struct):
         self.stop = read_only(self.door_open + self.door_close + braking)
 
     def floor_index(self, field: str, floor: Any) -> int:
-        """From the user's numbering, checked."""
-        return _index(field, floor, self.lowest, self.floors, "floors")
+        """From the user's number or name, checked."""
+        level, name = self.named.find(floor), self.named.name
+        if level is None or not 0 <= level - self.lowest < self.floors:
+            top = self.lowest + self.floors - 1
+            raise InputError(f"{field}={floor}: the building has floors {name(self.lowest)} to {name(top)}")
+        return level - self.lowest
 
     def car_index(self, field: str, car: Any) -> int:
         """From the user's numbering, checked."""
-        return _index(field, car, 1, self.cars, "cars")
+        if car not in range(1, self.cars + 1):
+            raise InputError(f"{field}={car}: the building has cars 1 to {self.cars}")
+        return int(car) - 1
 
-    def _parking(self, car: int, place: int | str) -> int:
+    def _parking(self, car: int, place: Any) -> int:
         spread = self.lobby + (2 * car + 1) * (self.floors - self.lobby) // (2 * self.cars)
         named = {"stay": NONE, "lobby": self.lobby, "spread": spread}
-        return named[place] if isinstance(place, str) else self.floor_index("parking", place)
+        if place not in named and self.named.find(place) is None:
+            raise InputError(f"parking={place}: it should be stay, lobby, spread or a floor")
+        return named[place] if place in named else self.floor_index("parking", place)
 
     def distance(self, origin: int, target: int) -> float:
         return float(abs(self.level[target] - self.level[origin]))
@@ -111,9 +121,3 @@ def _each(settings: GroupSettings, name: str, count: int, default: object, thing
     if len(values) not in (1, count):
         raise InputError(f"{name} has {len(values)} values for {count} {things}: give one for all, or one for each")
     return [default if value is None else value for value in values] * (count // len(values))
-
-
-def _index(field: str, number: Any, first: int, count: int, things: str) -> int:
-    if number not in range(first, first + count):
-        raise InputError(f"{field}={number}: the building has {things} {first} to {first + count - 1}")
-    return int(number) - first

@@ -82,6 +82,7 @@ def _draw_paths(fleet: Fleet, axes: Axes, window: tuple[float, float]) -> None:
     margin = 0.01 * (window[1] - window[0])
     axes.set(xlim=(window[0] - margin, window[1] + margin), xlabel="time, s", ylabel="floor")
     axes.locator_params(axis="y", integer=True)
+    building.named.mark(axes)
 
 
 def _draw_waits(fleet: Fleet, axes: Axes, spread: Axes) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from metaopt import InputError, read_toml
-from metaopt_elevator._calls import MOST_FLOORS, Calls, read_calls
+from metaopt import InputError, Metrics, read_toml
+from metaopt_elevator._calls import MOST_FLOORS, Calls, Floors, read_calls
 from metaopt_elevator._group.building import CAR_DEFAULTS, FLOOR_HEIGHT, Building
 from metaopt_elevator._group.settings import MOST_CARS, GroupSettings
 from metaopt_elevator._group.timeline import Timeline
@@ -50,6 +50,7 @@ _DISPLACES: dict[str, tuple[str, ...]] = {
     "floor_time": _KINEMATIC,
     "calls": _GENERATED,
     "traffic": ("calls",),
+    "floor_names": ("floors", "lowest"),
 }
 _PEOPLE_A_FLOOR = 60
 
@@ -61,19 +62,30 @@ class Instance:
     settings: GroupSettings
     building: Building
     timeline: Timeline
+    #: What every result says about the floors, and about the columns that the calls came from.
+    notes: Metrics
 
     @classmethod
     def make(cls, settings: GroupSettings, calls: Calls | None = None) -> Instance:
         if calls is None and settings.calls is not None:
-            calls = read_calls(settings.calls, settings.columns)
-        settings = _with_floors(settings, calls)
-        building = Building(settings := _with_cars(settings))
+            calls = read_calls(settings.calls, settings.columns, settings.floor_names)
+        named = Floors.listed(settings.floor_names) if calls is None else calls.floors
+        settings = _with_floors(settings, calls, named)
+        building = Building(settings := _with_cars(settings), named)
         if calls is None:
-            calls = generate(settings := _with_traffic(settings))
+            calls = generate(settings := _with_traffic(settings), named)
         elif unused := [name for name in _GENERATED if getattr(settings, name) is not None]:
             raise InputError(f"{unused[0]} is for generated traffic, but the calls are given")
         settings = _with_objective(settings, calls)
-        return cls(settings, building, Timeline(building, settings, calls))
+        return cls(settings, building, Timeline(building, settings, calls), _notes(calls))
+
+
+def _notes(calls: Calls) -> Metrics:
+    floors = calls.floors
+    if not floors.has_words:
+        return calls.columns
+    levels = floors.names.keys() | set(np.unique([calls.origin, calls.destination]).tolist())
+    return {"floor_names": [floors.name(level) for level in range(min(levels), max(levels) + 1)]} | calls.columns
 
 
 def load_instance(source: str | Path, settings: GroupSettings) -> Instance:
@@ -85,7 +97,7 @@ def load_instance(source: str | Path, settings: GroupSettings) -> Instance:
             raise InputError(
                 f"calls={settings.calls} is for a building, but the instance is itself a calls file", source
             )
-        return Instance.make(settings, read_calls(source, settings.columns))
+        return Instance.make(settings, read_calls(source, settings.columns, settings.floor_names))
     document = read_toml(source)
     try:
         return Instance.make(_overlay(_read_building(document, source.parent), settings))
@@ -118,8 +130,14 @@ def _read_building(document: dict[str, Any], folder: Path) -> GroupSettings:
     return settings.model_copy(update={"calls": settings.calls and str(folder / settings.calls)})
 
 
-def _with_floors(settings: GroupSettings, calls: Calls | None) -> GroupSettings:
-    if calls is not None:
+def _with_floors(settings: GroupSettings, calls: Calls | None, named: Floors) -> GroupSettings:
+    if named.numbers:
+        listed = {"floors": len(named.numbers), "lowest": named.numbers[0]}
+        for name, value in listed.items():
+            if getattr(settings, name) not in (None, value):
+                raise InputError(f"{name}={getattr(settings, name)}, but floor_names make it {value}: leave it out")
+        settings = settings.with_defaults(**listed)
+    elif calls is not None:
         used = [int(end(floors)) for floors in (calls.origin, calls.destination) for end in (np.min, np.max)]
         low, high = min(used), max(used)
         if settings.floors is not None and low > 1 and high <= settings.floors:
@@ -129,7 +147,9 @@ def _with_floors(settings: GroupSettings, calls: Calls | None) -> GroupSettings:
     if settings.floors is None:
         raise InputError("floors is missing: a building needs it, or a calls file")
     settings = settings.with_defaults(lowest=0, floor_height=(FLOOR_HEIGHT,))
-    return settings.with_defaults(lobby=0 if 0 <= -settings.lowest < settings.floors else settings.lowest)
+    return settings.with_defaults(
+        lobby=named.label(named.entrance(settings.lowest, settings.lowest + settings.floors - 1))
+    )
 
 
 def _with_cars(settings: GroupSettings) -> GroupSettings:

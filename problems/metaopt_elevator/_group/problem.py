@@ -23,7 +23,7 @@ from metaopt import (
     World,
     compiled,
 )
-from metaopt_elevator._calls import Calls
+from metaopt_elevator._calls import Calls, as_calls
 from metaopt_elevator._group.algorithms import Dispatchable, Rule
 from metaopt_elevator._group.drawing import draw
 from metaopt_elevator._group.fleet import Fleet
@@ -45,8 +45,8 @@ if TYPE_CHECKING:
 class ElevatorGroup(Problem, Dynamic, Dispatchable):
     """The Multiple Elevators Problem: which car of a group should take each call.
 
-    Give it a building file (.toml) or a calls file. From Python, give the settings by name, after rows of time,
-    origin and destination if the traffic is not to be generated.
+    Give it a building file (.toml) or a calls file. From Python, give the settings by name, after a DataFrame or
+    rows of time, origin and destination if the traffic is not to be generated.
     """
 
     name = "mep"
@@ -54,10 +54,14 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
     miniature: ClassVar[dict[str, int]] = {"duration": 30}
     instances: ClassVar[dict[str, str]] = {name: about for name, (about, _) in BUILT_IN.items()}
 
-    def __init__(self, calls: Instance | Calls | Iterable[Sequence[float]] | None = None, /, **settings: Any) -> None:
+    def __init__(
+        self, calls: Instance | Calls | Iterable[Sequence[float | str]] | None = None, /, **settings: Any
+    ) -> None:
         if not isinstance(calls, Instance):
-            given = calls if calls is None or isinstance(calls, Calls) else Calls.from_rows(calls)
-            calls = Instance.make(GroupSettings(**settings), given)
+            chosen = GroupSettings(**settings)
+            calls = Instance.make(
+                chosen, None if calls is None else as_calls(calls, chosen.columns, chosen.floor_names)
+            )
         self._data, self.settings = calls, calls.settings
         self._model = Playback(calls, picklable=True) if calls.settings.outages else CarByCar(calls)
         self.space = IntegerVector(len(calls.timeline.time), 0, calls.building.cars - 1, first=1)
@@ -87,7 +91,7 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
         return neighbourhoods(lambda run, singly: CoupledMoves(run, trips, singly))
 
     def metrics(self, values: Ints) -> Metrics:
-        return measure(self._simulate(values))
+        return measure(self._simulate(values)) | self._data.notes
 
     def draw(self, values: Ints, figure: SubFigure) -> None:
         draw(self._simulate(values), figure)
@@ -109,12 +113,13 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
         return self._data.timeline.events()
 
     def world(self) -> World:
-        return GroupWorld(self._data.building, self._data.settings)
+        return GroupWorld(self._data.building, self._data.settings, self._data.notes)
 
     def play(self, algorithm: Algorithm) -> Outcome | None:
         if not isinstance(algorithm, Rule):
             return None
-        return outcome(_follow(Playback(self._data, ENTRIES, recalls=True), algorithm).group, self._data.settings)
+        playback = _follow(Playback(self._data, ENTRIES, recalls=True), algorithm)
+        return outcome(playback.group, self._data.settings, self._data.notes)
 
 
 def _follow(playback: Playback, rule: Rule) -> Playback:

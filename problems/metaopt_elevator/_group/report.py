@@ -17,13 +17,13 @@ from metaopt_elevator._metrics import passenger_times, summarise
 LONG_WAIT = 60.0
 
 
-def outcome(group: Group, settings: GroupSettings) -> Outcome:
+def outcome(group: Group, settings: GroupSettings, notes: Metrics) -> Outcome:
     """The solution names the car that delivered each call."""
     passengers, score = group.passengers, Score(settings)
     cost = Routine(score.total, passengers)(passengers) * score.scale(passengers.weight[: passengers.count])
     cars = (passengers.car[: passengers.count] + 1).tolist()
     picture = functools.partial(draw, group.fleet)
-    return Outcome(score.objective(cost), cars, measure(group.fleet), picture, group.decisions)
+    return Outcome(score.objective(cost), cars, measure(group.fleet) | notes, picture, group.decisions)
 
 
 def measure(fleet: Fleet) -> Metrics:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError, WrapValidator
 
 from metaopt import Parameters, parameter
-from metaopt_elevator._calls import MOST_FLOORS
+from metaopt_elevator._calls import FLOOR_NAMES, MOST_FLOORS, Floor, FloorNames, Floors
 
 MOST_CARS = 100
 #: Later times, in seconds, are too coarse as floats to tell a door's movement from none.
@@ -46,21 +46,17 @@ def _shorthand(pattern: str, example: str) -> Callable[[Any], Any]:
     return read
 
 
-def _parking(value: Any) -> Any:
-    if value is None or value in ("stay", "lobby", "spread"):
-        return value
-    if not re.fullmatch(r"[-+]?\d{1,9}", str(value)):
-        raise ValueError("it should be stay, lobby, spread or a floor")
-    return int(value)
+def _numbered(floor: Any) -> Any:
+    level = Floors().find(floor)
+    return floor if level is None else level
 
 
 # One value stands for all; a list has one for each car, and a gap in it takes the default.
 _EACH = WrapValidator(_listed), PlainSerializer(_unlisted, when_used="unless-none")
 Counts = Annotated[tuple[Annotated[int, Field(ge=1, le=10_000)] | None, ...], *_EACH]
-Floors = Annotated[tuple[int | None, ...], *_EACH]
+Places = Annotated[tuple[Floor, ...], *_EACH]
 Seconds = Annotated[tuple[Annotated[float, Field(ge=0, le=3600)] | None, ...], *_EACH]
 Positives = Annotated[tuple[Annotated[float, Field(ge=0.001, le=10_000)] | None, ...], *_EACH]
-Places = Annotated[tuple[Annotated[int | str | None, BeforeValidator(_parking)], ...], *_EACH]
 
 
 class Outage(Parameters):
@@ -70,28 +66,30 @@ class Outage(Parameters):
 
 
 class Priority(Parameters):
-    floor: int = parameter(..., "The floor.")
+    floor: Floor = parameter(..., "The floor.")
     weight: float = parameter(..., "How many times a call made there counts.", gt=0, le=1e6)
     time: float = parameter(0.0, "From when.", ge=0, le=LATEST)
 
 
 _OUTAGES = _shorthand(r"(?P<car>\d+)(@(?P<start>[\d.]+)(-(?P<end>[\d.]*))?)?", "2@600-1200,3@900")
-_PRIORITIES = _shorthand(r"(?P<floor>-?\d+):(?P<weight>-?[\d.]+)(@(?P<time>[\d.]+))?", "5:3,7:2@600")
+_PRIORITIES = _shorthand(r"(?P<floor>[^:]+):(?P<weight>-?[\d.]+)(@(?P<time>[\d.]+))?", "5:3,7:2@600")
 
 
 class GroupSettings(Parameters):
     """Whatever is left out comes from the instance, and then from the default named here."""
 
     floors: int = parameter(None, "How many, basements included. Default: as the calls need.", ge=2, le=MOST_FLOORS)
-    lowest: int = parameter(None, "The lowest floor's number. Default: the calls', or 0.", ge=-(10**6), le=10**6)
-    lobby: int = parameter(None, "The entrance floor. Default: 0 if there is one, else the lowest.")
+    lowest: Annotated[int, BeforeValidator(_numbered)] = parameter(
+        None, "The lowest floor's number. Default: the calls', or 0.", ge=-(10**6), le=10**6
+    )
+    lobby: Floor = parameter(None, "The entrance floor. Default: 0 if there is one, else the lowest.")
     floor_height: Positives = parameter(
         None, "Metres between floors: one value, or each from the lowest. Default: 3.6."
     )
 
     cars: int = parameter(None, "Cars in the group. Default: 4.", ge=1, le=MOST_CARS)
     capacity: Counts = parameter(None, "Passengers in a car. Default: 16. Up to parking, 8,8,13 gives each its own.")
-    start: Floors = parameter(None, "The floor where a car starts. Default: the lobby.")
+    start: Places = parameter(None, "The floor where a car starts. Default: the lobby.")
     door_open: Seconds = parameter(None, "Seconds for the doors to open. Default: 1.8.")
     door_close: Seconds = parameter(None, "Seconds for the doors to close. Default: 2.9.")
     transfer: Seconds = parameter(None, "Seconds for one passenger to get in or out. Default: 1.2.")
@@ -123,3 +121,5 @@ class GroupSettings(Parameters):
     fairness: float = parameter(None, "In a plan: what a squared second of waiting costs.", ge=0, le=1e6)
     foresight: float = parameter(None, "In a plan: the weight of the time for which cars stay busy.", ge=0, le=1e6)
     coverage: float = parameter(None, "In a plan: the share of foresight left to likely next calls.", ge=0, le=1)
+
+    floor_names: FloorNames | None = parameter(None, FLOOR_NAMES)

@@ -41,7 +41,7 @@ class Timeline(Struct):
 
     def events(self) -> Iterator[Event]:
         """In the user's numbering. At equal times, calls come last."""
-        calls = map(Call, self._calls.time.tolist(), self._calls.origin.tolist(), self._calls.destination.tolist())
+        calls = itertools.starmap(Call, self._calls.rows())
         return heapq.merge(self._priorities, self._service, calls, key=lambda event: event.time)
 
 

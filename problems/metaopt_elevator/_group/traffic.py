@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaopt import Floats, InputError, Ints
-from metaopt_elevator._calls import MOST_CALLS, Calls
+from metaopt_elevator._calls import MOST_CALLS, Calls, Floors
 from metaopt_elevator._group.settings import GroupSettings
 
 _FIVE_MINUTES = 300.0
@@ -34,16 +34,17 @@ _CRITES_BARTO = np.array([1, 2, 4, 4, 18, 12, 8, 7, 18, 5, 3, 2], np.float64)
 _MOST_INTERFLOOR = 0.1
 
 
-def generate(settings: GroupSettings) -> Calls:
+def generate(settings: GroupSettings, named: Floors) -> Calls:
     """The calls of these settings' pattern and seed. People are spread evenly over all floors but the lobby."""
     rng = np.random.default_rng(settings.traffic_seed)
+    settings = settings.model_copy(update={"lobby": named.level("lobby", settings.lobby)})
     floors = np.arange(settings.lowest, settings.lowest + settings.floors)
     draw = _crites_barto if settings.traffic == "crites-barto" else _office
     time, origin, destination = draw(settings, floors[floors != settings.lobby], rng)
     if not len(time):
         raise InputError(f"duration={settings.duration:g}: no call arrived in that time; raise it, or the demand")
     order = np.argsort(time, kind="stable")
-    return Calls(time[order], origin[order], destination[order])
+    return Calls(time[order], origin[order], destination[order], named)
 
 
 def _count(mean: float, settings: GroupSettings, rng: np.random.Generator) -> int:

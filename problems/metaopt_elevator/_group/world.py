@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metaopt import InputError, Ints, Outcome, Routine, Snapshot, Solution, Struct, World, compiled
+from metaopt import InputError, Ints, Metrics, Outcome, Routine, Snapshot, Solution, Struct, World, compiled
 from metaopt_elevator._events import Call, CarFailure, CarReturn, PriorityChange
 from metaopt_elevator._group.algorithms import Rule
 from metaopt_elevator._group.building import NONE, Building
@@ -51,8 +51,8 @@ class GroupWorld(World):
     Its plan maps each waiting call to a car. Calls count from 1 in the order in which they came.
     """
 
-    def __init__(self, building: Building, settings: GroupSettings) -> None:
-        self.building, self.settings = building, settings
+    def __init__(self, building: Building, settings: GroupSettings, notes: Metrics) -> None:
+        self.building, self.settings, self._notes = building, settings, notes
         self.group = Group(building, _FIRST_ROOM, ENTRIES, recalls=True)
         self._forecast = Forecast(self.group, settings)
         self._forecast.anticipates = True
@@ -126,7 +126,7 @@ class GroupWorld(World):
     def outcome(self) -> Outcome:
         if self.group.slots == 0 and (self.group.passengers.car[: self.group.passengers.count] == NONE).any():
             raise InputError("every car is out of service, and calls still wait: feed a CarReturn")
-        return outcome(self.group, self.settings)
+        return outcome(self.group, self.settings, self._notes)
 
 
 def _places(wanted: Ints, among: Ints) -> Ints:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from metaopt import Ints
+from metaopt_elevator._calls import Floors
 from metaopt_elevator._single.simulator import Simulator
 from metaopt_elevator._single.traffic import Traffic
 
@@ -33,7 +34,7 @@ class _Tracer(Simulator):
         self.path.append((self.clock, self.floor))
 
 
-def draw_run(figure: SubFigure, played: Simulator, floors: Ints, lowest_floor: int) -> None:
+def draw_run(figure: SubFigure, played: Simulator, floors: Ints, lowest_floor: int, named: Floors) -> None:
     """`played` has followed `floors`, with stamps."""
     chart, overview = figure.subplots(2, 1, height_ratios=(5, 2))
     until = float(played.delivered_at[:_CALLS_SHOWN].max())
@@ -41,6 +42,7 @@ def draw_run(figure: SubFigure, played: Simulator, floors: Ints, lowest_floor: i
         until = float(np.sort(played.delivered_at)[_CALLS_SHOWN - 1])
     _draw_car(chart, played.traffic, floors, until, lowest_floor)
     _draw_calls(chart, played, until, lowest_floor)
+    named.mark(chart)
     _draw_times(overview, played, until)
 
 

@@ -33,6 +33,7 @@ class Sequencing(Problem, Searchable):
     name = "sep"
     offers: ClassVar[str] = "a single elevator"
     settings: Settings
+    space: Visits
 
     def __init__(self, calls: Calls, settings: Settings, moment: Moment) -> None:
         self.calls, self.settings = calls, settings
@@ -41,7 +42,12 @@ class Sequencing(Problem, Searchable):
         # Two visits for each call serve everyone. More only ever help in small ways, which local search finds.
         self._usual_length = min(settings.length, 2 * len(calls) + 2)
         self.space = Visits(
-            settings.length, self._usual_length, settings.lowest_floor, traffic.floors, traffic.start_floor
+            settings.length,
+            self._usual_length,
+            settings.lowest_floor,
+            traffic.floors,
+            traffic.start_floor,
+            calls.floors,
         )
 
     @compiled

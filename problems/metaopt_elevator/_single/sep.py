@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from metaopt import Dynamic, InputError, Ints, Metrics, Outcome, Routine, Solution, World, evaluate
-from metaopt_elevator._calls import Calls, read_calls
+from metaopt import Dynamic, InputError, Ints, Metrics, Outcome, Routine, Solution, World, evaluate, read_text
+from metaopt_elevator._calls import Calls, as_calls, read_calls
 from metaopt_elevator._events import Call
 from metaopt_elevator._metrics import passenger_times
 from metaopt_elevator._single.drawing import draw_run
@@ -24,7 +27,8 @@ if TYPE_CHECKING:
 class SingleElevator(Sequencing, Dynamic):
     """The Single Elevator Problem: the sequence of floors that serves a list of calls with the least mean time.
 
-    Give it a calls file (time, origin, destination), or from Python rows of those three and the settings by name.
+    Give it a calls file (time, origin, destination), or from Python a DataFrame or rows of those three, and the
+    settings by name.
     """
 
     Settings = Settings
@@ -34,10 +38,12 @@ class SingleElevator(Sequencing, Dynamic):
         for name, (least, most) in PAPER_GAPS.items()
     }
 
-    def __init__(self, calls: Calls | Iterable[Sequence[float]], /, **settings: Any) -> None:
-        calls = calls if isinstance(calls, Calls) else Calls.from_rows(calls)
-        chosen = Settings(**settings).for_calls(calls)
+    def __init__(self, calls: Calls | Iterable[Sequence[float | str]], /, **settings: Any) -> None:
+        given = Settings(**settings)
+        calls = as_calls(calls, given.columns, given.floor_names)
+        self._in_levels = chosen = given.for_calls(calls)
         super().__init__(calls, chosen, Moment())
+        self.settings = chosen.as_written(calls.floors)
         self.instance = f"{len(calls):,} calls"
         self.objective_name = f"mean {chosen.measure} time in seconds, by {chosen.average}, {chosen.clock} clock"
 
@@ -48,7 +54,7 @@ class SingleElevator(Sequencing, Dynamic):
             return cls(draw_calls(settings, *PAPER_GAPS[instance]), **dict(settings))
         if settings.calls is not None or settings.calls_seed is not None:
             raise InputError("`calls` and `calls_seed` are for the built-in instances, not for a file")
-        return cls(read_calls(instance, settings.columns), **dict(settings))
+        return cls(read_calls(instance, settings.columns, settings.floor_names), **dict(settings))
 
     def metrics(self, values: Ints) -> Metrics:
         played = self._play(values)
@@ -59,10 +65,25 @@ class SingleElevator(Sequencing, Dynamic):
             **passenger_times(self.calls.time, played.boarded_at, played.delivered_at),
             "collective": baseline,
             "gain_over_collective_percent": 100 * (1 - played.cost / baseline) if baseline > 0 else 0.0,
+            **({"floors": self.space.names(values)} if self.calls.floors.has_words else {}),
+            **self.calls.columns,
         }
 
     def draw(self, values: Ints, figure: SubFigure) -> None:
-        draw_run(figure, self._play(values), values, self.settings.lowest_floor)
+        draw_run(figure, self._play(values), values, self._in_levels.lowest_floor, self.calls.floors)
+
+    def read_solution(self, path: Path) -> list[int] | None:
+        """The floors by name, parted by commas or lines, or by spaces if no name has one."""
+        floors = self.calls.floors
+        if not floors.has_words:
+            return None
+        text = read_text(path)
+        for marks in (r"[,;\n\t]", r"[,;\s]"):
+            names = [name for part in re.split(marks, text) if (name := part.strip(" []\"'"))]
+            levels = [level for name in names if (level := floors.find(name)) is not None]
+            if len(levels) == len(names) and any(letter.isalpha() for letter in text):
+                return list(map(floors.number, levels))
+        return None
 
     def for_online(self) -> SingleElevator:
         """The same calls under the continuous clock, as no real car can pace its passengers."""
@@ -73,12 +94,14 @@ class SingleElevator(Sequencing, Dynamic):
         return problem
 
     def events(self) -> Iterable[Call]:
-        return map(Call, self.calls.time.tolist(), self.calls.origin.tolist(), self.calls.destination.tolist())
+        return itertools.starmap(Call, self.calls.rows())
 
     def world(self) -> World:
-        return OneCarWorld(self.settings, self._score_online)
+        return OneCarWorld(self._in_levels, self.calls.floors, self._score_online)
 
     def _score_online(self, calls: Calls, visits: list[int]) -> Outcome:
+        calls = dataclasses.replace(calls, floors=self.calls.floors, columns=self.calls.columns)
+        visits = list(map(calls.floors.number, visits))
         run = SingleElevator(calls, **dict(self.settings) | {"length": max(len(visits), 4 * len(calls) + 2)})
         score = evaluate(run, visits)
         return Outcome(

@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 
 from metaopt import InputError, Parameters, Random, parameter
-from metaopt_elevator._calls import MOST_CALLS, MOST_FLOORS, Calls
+from metaopt_elevator._calls import FLOOR_NAMES, MOST_CALLS, MOST_FLOORS, Calls, Floor, FloorNames, Floors
 
 #: The least and the most seconds between two calls.
 PAPER_GAPS = {"paper1": (10, 60), "paper2": (10, 300)}
 _PAPER = {"clock": "paced", "lowest_floor": 0, "highest_floor": 9, "calls": 1000, "calls_seed": 2007}
+_FLOOR_SETTINGS = ("lowest_floor", "highest_floor", "start_floor")
 _LONGEST_STEP = 1e9  # seconds
 
 
@@ -19,9 +20,9 @@ class Settings(Parameters):
     clock: Literal["paced", "continuous"] = parameter(
         None, "paced releases one call for each move. Default: paced for the paper's instances, else continuous."
     )
-    lowest_floor: int = parameter(None, "Default: 0 for the paper's instances, else the lowest in the calls.")
-    highest_floor: int = parameter(None, "Default: 9 for the paper's instances, else the highest in the calls.")
-    start_floor: int = parameter(None, "Where the car begins. Default: 0, or the lowest floor where there is no 0.")
+    lowest_floor: Floor = parameter(None, "Default: 0 for the paper's instances, else the lowest in the calls.")
+    highest_floor: Floor = parameter(None, "Default: 9 for the paper's instances, else the highest in the calls.")
+    start_floor: Floor = parameter(None, "Where the car begins. Default: 0, or the lowest floor where there is no 0.")
     capacity: int = parameter(8, "People that the car holds.", ge=1)
     floor_time: float = parameter(2.0, "Seconds between two floors.", gt=0, le=_LONGEST_STEP)
     stop_time: float = parameter(0.0, "Seconds lost where anyone gets on or off.", ge=0, le=_LONGEST_STEP)
@@ -41,30 +42,44 @@ class Settings(Parameters):
         None, "How many calls a built-in instance draws. Default: 1,000.", ge=1, le=MOST_CALLS
     )
     calls_seed: int | None = parameter(None, "The seed that they are drawn from.", ge=0)
+    floor_names: FloorNames | None = parameter(None, FLOOR_NAMES)
 
     def for_paper(self) -> Settings:
-        settings = self.with_defaults(**_PAPER)
+        floors = Floors.listed(self.floor_names)
+        settings = self._in_levels(floors).with_defaults(**_PAPER)
         settings._check_building()
-        return settings
+        return settings.as_written(floors)
 
     def for_calls(self, calls: Calls) -> Settings:
-        """These settings, checked against the calls and with every default filled in."""
+        """These settings in levels, checked against the calls and with every default filled in."""
         low = int(min(calls.origin.min(), calls.destination.min()))
         high = int(max(calls.origin.max(), calls.destination.max()))
-        settings = self.with_defaults(clock="continuous", lowest_floor=low, highest_floor=high)
-        lowest, highest = settings.lowest_floor, settings.highest_floor
+        settings = self._in_levels(calls.floors).with_defaults(clock="continuous", lowest_floor=low, highest_floor=high)
+        lowest, highest, name = settings.lowest_floor, settings.highest_floor, calls.floors.name
         if low < lowest:
-            raise InputError(f"a call uses floor {low}, below lowest_floor={lowest}")
+            raise InputError(f"a call uses floor {name(low)}, below lowest_floor={name(lowest)}")
         if high > highest:
-            raise InputError(f"a call uses floor {high}, above highest_floor={highest}")
+            raise InputError(f"a call uses floor {name(high)}, above highest_floor={name(highest)}")
         settings._check_building()
         settings = settings.with_defaults(
-            start_floor=0 if lowest <= 0 <= highest else lowest,
+            start_floor=calls.floors.entrance(lowest, highest),
             length=max(len(calls), 2) if settings.clock == "paced" else 4 * len(calls) + 2,
         )
         if not lowest <= settings.start_floor <= highest:
-            raise InputError(f"start_floor={settings.start_floor} is outside the floors {lowest} to {highest}")
+            raise InputError(f"start_floor={self.start_floor} is outside the floors {name(lowest)} to {name(highest)}")
         return settings
+
+    def _in_levels(self, floors: Floors) -> Settings:
+        given = {name: floor for name in _FLOOR_SETTINGS if (floor := getattr(self, name)) is not None}
+        settings = self.model_copy(update={name: floors.level(name, floor) for name, floor in given.items()})
+        if not floors.numbers:
+            return settings
+        return settings.with_defaults(lowest_floor=min(floors.names), highest_floor=max(floors.names))
+
+    def as_written(self, floors: Floors) -> Settings:
+        """Back from levels."""
+        levels = {name: level for name in _FLOOR_SETTINGS if (level := getattr(self, name)) is not None}
+        return self.model_copy(update={name: floors.label(level) for name, level in levels.items()})
 
     def _check_building(self) -> None:
         floors = self.highest_floor - self.lowest_floor + 1
@@ -77,9 +92,11 @@ class Settings(Parameters):
 
 def draw_calls(settings: Settings, shortest_gap: int, longest_gap: int) -> Calls:
     """Calls as the paper describes them: uniform gaps, a uniform origin and a different uniform destination."""
+    named = Floors.listed(settings.floor_names)
+    settings = settings._in_levels(named)
     floors = settings.highest_floor - settings.lowest_floor + 1
     gaps, origins, offsets = Random(settings.calls_seed or 0).uniforms(3 * (settings.calls or 0)).reshape(-1, 3).T
     time = np.cumsum(shortest_gap + np.floor(gaps * (longest_gap - shortest_gap + 1)))
     origin = (origins * floors).astype(np.int64)
     destination = (origin + 1 + (offsets * (floors - 1)).astype(np.int64)) % floors
-    return Calls(time, origin + settings.lowest_floor, destination + settings.lowest_floor)
+    return Calls(time, origin + settings.lowest_floor, destination + settings.lowest_floor, named)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from metaopt import InputError, Ints, Run, Solution, Space, Variation, compiled
+from metaopt_elevator._calls import Floors
 
 #: A mutation redraws up to this many floors in a row.
 _LONGEST_MUTATION = 3
@@ -13,18 +16,38 @@ _LONGEST_MUTATION = 3
 class Visits(Space):
     """At most `length` floors. The first is the start floor, and no floor follows itself."""
 
-    def __init__(self, length: int, usual_length: int, lowest_floor: int, floors: int, start: int) -> None:
+    def __init__(
+        self, length: int, usual_length: int, lowest_floor: int, floors: int, start: int, named: Floors
+    ) -> None:
         super().__init__(length, first=lowest_floor)
-        self.usual_length, self.floors, self.start = usual_length, floors, start
+        self.usual_length, self.floors, self.start, self._named = usual_length, floors, start, named
+
+    def encode(self, solution: Sequence[int]) -> Ints:
+        return super().encode([self._level(floor) for floor in solution])
+
+    def _level(self, floor: int | str) -> int:
+        numbers = self._named.numbers
+        if isinstance(floor, str):
+            return self._named.level("floor", floor)
+        if numbers and floor not in numbers:
+            known = ", ".join(map(str, numbers))[:200]
+            raise InputError(f"the solution holds {floor}, and the floors have the numbers {known}")
+        return numbers[0] + numbers.index(floor) if numbers else floor
+
+    def decode(self, values: Ints) -> list[int]:
+        return list(map(self._named.number, super().decode(values)))
+
+    def names(self, values: Ints) -> list[str]:
+        return list(map(self._named.name, super().decode(values)))
 
     def check(self, values: Ints) -> None:
         if len(values) > self.size:
             raise InputError(f"the solution has {len(values):,} floors, more than length={self.size}")
         self.check_range(values, 0, self.floors - 1)
         if len(values) == 0 or values[0] != self.start:
-            raise InputError(f"the solution must begin at start_floor={self.start + self.first}")
+            raise InputError(f"the solution must begin at start_floor={self._named.name(self.start + self.first)}")
         for position in np.flatnonzero(np.diff(values) == 0)[:1]:
-            raise InputError(f"floor {values[position] + self.first} follows itself, at position {position + 2}")
+            raise InputError(f"floor {self.names(values)[position]} follows itself, at position {position + 2}")
 
     def variation(self, run: Run) -> Variation:
         return _VisitVariation(run, self)

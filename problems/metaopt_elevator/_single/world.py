@@ -6,11 +6,12 @@ import dataclasses
 import math
 from collections.abc import Callable
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
 from metaopt import InputError, Ints, Outcome, Snapshot, World
-from metaopt_elevator._calls import Calls
+from metaopt_elevator._calls import Calls, Floors
 from metaopt_elevator._events import Call
 from metaopt_elevator._single.problem import Sequencing
 from metaopt_elevator._single.settings import Settings
@@ -25,16 +26,24 @@ _NEWCOMERS = 2.0
 _PRIOR_CALLS = 10
 
 
+class _Trip(NamedTuple):
+    """A call, in levels."""
+
+    time: float
+    origin: int
+    destination: int
+
+
 class OneCarWorld(World):
     """The car follows its plan in hops that are as short as can be, so that it can heed a new call at almost any floor.
 
     Each hop is a move of the simulator, tried on the calls known so far, and kept once no later call can alter it.
     """
 
-    def __init__(self, settings: Settings, score: Callable[[Calls, list[int]], Outcome]) -> None:
-        self._settings, self._score = settings, score
-        self._calls: list[Call] = []
-        self._pending: list[Call] = []  # not yet delivered
+    def __init__(self, settings: Settings, floors: Floors, score: Callable[[Calls, list[int]], Outcome]) -> None:
+        self._settings, self._floors, self._score = settings, floors, score
+        self._calls: list[_Trip] = []
+        self._pending: list[_Trip] = []  # not yet delivered
         self._moment = Moment()
         self._visits = [settings.start_floor]
         #: Whether the last hop could as well have run straight on.
@@ -47,14 +56,18 @@ class OneCarWorld(World):
     def receive(self, event: Call) -> None:
         if not isinstance(event, Call):
             raise InputError(f"a single elevator takes only Call events, not {event!r}")
-        lowest, highest = self._settings.lowest_floor, self._settings.highest_floor
-        for name, floor in (("origin", event.origin), ("destination", event.destination)):
-            if not isinstance(floor, Integral) or not lowest <= floor <= highest:
-                raise InputError(f"{name}={floor!r} is not one of the floors {lowest} to {highest}")
-        if event.origin == event.destination or event.time < 0:
+        trip = _Trip(event.time, self._level("origin", event.origin), self._level("destination", event.destination))
+        if trip.origin == trip.destination or event.time < 0:
             raise InputError(f"a call needs a time from 0 and two different floors: {event!r}")
-        self._calls.append(event)
-        self._pending.append(event)
+        self._calls.append(trip)
+        self._pending.append(trip)
+
+    def _level(self, end: str, floor: int | str) -> int:
+        lowest, highest, name = self._settings.lowest_floor, self._settings.highest_floor, self._floors.name
+        level = self._floors.find(floor) if isinstance(floor, Integral | str) else None
+        if level is None or not lowest <= level <= highest:
+            raise InputError(f"{end}={floor!r} is not one of the floors {name(lowest)} to {name(highest)}")
+        return level
 
     def advance(self, until: float) -> Snapshot | None:
         while self._pending:
@@ -71,7 +84,7 @@ class OneCarWorld(World):
     def follow(self, plan: Ints) -> list[int]:
         """Returns the floors that the car means to visit next."""
         self._plan, self._followed = plan[1:].tolist(), 0
-        return [floor + self._settings.lowest_floor for floor in self._plan]
+        return [self._floors.number(floor + self._settings.lowest_floor) for floor in self._plan]
 
     def outcome(self) -> Outcome:
         if not self._calls:
@@ -81,7 +94,7 @@ class OneCarWorld(World):
     def _settings_now(self, calls: int) -> Settings:
         return self._settings.model_copy(update={"start_floor": self._visits[-1], "length": 4 * calls + 2})
 
-    def _snapshot(self, known: list[Call]) -> Snapshot:
+    def _snapshot(self, known: list[_Trip]) -> Snapshot:
         floors, stop_time = len(self._calls_at_floor), self._settings.stop_time
         newcomers = _NEWCOMERS * stop_time / (stop_time + self._settings.floor_time)
         moment = dataclasses.replace(
@@ -147,6 +160,6 @@ def _hop_towards(simulator: Simulator, target: int) -> int:
     return target
 
 
-def _as_calls(calls: list[Call]) -> Calls:
+def _as_calls(calls: list[_Trip]) -> Calls:
     time, origin, destination = zip(*((call.time, call.origin, call.destination) for call in calls), strict=True)
     return Calls(np.array(time, np.float64), np.array(origin, np.int64), np.array(destination, np.int64))

@@ -93,7 +93,7 @@ def test_files_and_rows_have_the_same_checks(tmp_path, row, cause):
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
-    [([], "no calls"), ([(0, 1, 1)], "no calls"), ([(0, 1)], "shape"), ([(0, "a", 1)], "three numbers")],
+    [([], "no calls"), ([(0, 1, 1)], "no calls"), ([(0, 1)], "shape"), ([("a", 0, 1)], "three numbers")],
 )
 def test_what_is_not_calls(rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -101,7 +101,7 @@ def test_what_is_not_calls(rows, cause):
 
 
 def test_too_many_calls(tmp_path, monkeypatch):
-    monkeypatch.setattr(_calls, "MOST_CALLS", 2)
+    monkeypatch.setattr(_calls.calls, "MOST_CALLS", 2)
     with pytest.raises(InputError, match="3 calls exceed"):
         read_calls(saved(tmp_path, FORMS[0]))
 

@@ -1,0 +1,147 @@
+"""Logs as buildings write them: which columns are read, and whether the advice in an error reads them rightly."""
+
+import re
+import warnings
+
+import pytest
+from hypothesis import given, settings
+
+import metaopt
+from damage import damaged, saved
+from metaopt import InputError, MetaoptWarning
+from metaopt_elevator import ElevatorGroup, SingleElevator
+from metaopt_elevator._calls import read_calls
+
+pytestmark = pytest.mark.filterwarnings("error::metaopt.MetaoptWarning")
+
+TWO_DAYS = [(0, 0, 5), (86402, 4, 1)]
+CROWD = [(0, 0, 5)] * 3 + [(4, 3, 1)] * 12
+LOGS = [
+    ("Call Date,Call Time,From Floor,To Floor\n2024-03-04,08:00:00,0,5\n2024-03-05,08:00:02,4,1\n", TWO_DAYS),
+    ("2024-03-04,08:00:00,0,5\n2024-03-05,08:00:02,4,1\n", TWO_DAYS),
+    ("2024-03-04,0,0,5\n2024-03-05,2,4,1\n", TWO_DAYS),
+    ("year,month,day,hour,minute,second,from,to\n2024,2,29,8,0,0,0,5\n2024,3,1,8,0,2,4,1\n", TWO_DAYS),
+    ("date,from,to\n2024-03-04 08:00:00,0,5\n2024-03-05 08:00:02,4,1\n", TWO_DAYS),
+    ("t,timestamp,source,origin,to\n0,2024-03-04 08:00:00,app,0,5\n86402,2024-03-05 08:00:02,kiosk,4,1\n", TWO_DAYS),
+    ("date,time,origin,destination\n2024-03-04,28800,0,5\n2024-03-05,28802,4,1\n", [(28800, 0, 5), (115202, 4, 1)]),
+    ("minute,origin,destination\n0,0,5\n2,3,1\n", [(0, 0, 5), (120, 3, 1)]),
+    *(
+        (f"time,origin,destination,{name}\n0,0,5,3\n4,3,1,12\n9,6,0,0\n", CROWD)
+        for name in ("passengers", "Pax", "No. of People", "groupSize", "passenger_count", "count")
+    ),
+    *(
+        (f"time,origin,destination,{name}\n0,0,5,1\n4,3,1,2\n", [(0, 0, 5), (4, 3, 1)])
+        for name in ("passenger", "passenger id", "n", "car")
+    ),
+    ("time,from,to\n0,B2,G\n1,Floor 3,b1\n2,2F,1st\n", [(0, -2, 0), (1, 3, -1), (2, 2, 1)]),
+    ("0,Lobby,1\n1,2,Lobby\n", [(0, 0, 1), (1, 2, 0)]),
+]
+
+
+def rows_of(path, columns=None):
+    return list(read_calls(path, columns).rows())
+
+
+@pytest.mark.parametrize(("content", "rows"), LOGS)
+def test_logs_that_need_no_option(tmp_path, content, rows):
+    assert rows_of(saved(tmp_path, content)) == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "readings"),
+    [
+        ("request_time,arrival_time,from,to\n0,30,0,5\n4,70,3,1\n", [[(0, 0, 5), (4, 3, 1)], [(30, 0, 5), (70, 3, 1)]]),
+        ("press_time,arrival_time,from,to\n0,30,0,5\n4,70,3,1\n", [[(0, 0, 5), (4, 3, 1)], [(30, 0, 5), (70, 3, 1)]]),
+        ("time,from,source,to\n0,1,2,5\n", [[(0, 1, 5)], [(0, 2, 5)]]),
+        ("time,from,to,n\n0,0,5,3\n4,3,1,12\n", [CROWD, [(0, 0, 5), (4, 3, 1)]]),
+        ("time,from,to,people waiting\n0,0,5,3\n4,3,1,12\n", [CROWD, [(0, 0, 5), (4, 3, 1)]]),
+        ("Datum;Uhrzeit;Aufzug;nach;von\n04.03.2024;08:00:00;1;5;0\n05.03.2024;08:00:02;2;1;4\n", [TWO_DAYS]),
+        ("A,2024-03-04,08:00:00,0,5\nA,2024-03-05,08:00:02,4,1\n", [TWO_DAYS]),
+        ("Zeit,von,nach,Personen\n0,0,5,3\n4,3,1,12\n", [CROWD]),
+        ("Minuten,von,nach\n0,0,5\n2,3,1\n", [[(0, 0, 5), (120, 3, 1)]]),
+        ("0,5,08:00:00\n4,1,08:00:02\n", [[(0, 0, 5), (2, 4, 1)]]),
+        ("time,floor,direction,exit floor\n0,0,1,5\n4,3,-1,1\n", [[(0, 0, 5), (4, 3, 1)]]),
+        ("0,0,1\n4,3,-1\n9,6,-1\n", [[(0, 0, 1), (4, 3, -1), (9, 6, -1)]]),
+    ],
+)
+def test_each_option_that_an_error_offers_gives_its_reading(tmp_path, content, readings):
+    path = saved(tmp_path, content)
+    with pytest.raises(InputError) as caught:
+        read_calls(path)
+    assert [rows_of(path, columns) for columns in re.findall(r"-p columns=([\w,]+)", str(caught.value))] == readings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "time,floor,direction\n0,0,1\n4,3,-1\n9,6,-1\n12,4,1\n",
+        "time,floor,direction\n0,0,up\n4,3,down\n",
+        "time,from,to\n0,0,UP\n4,3,DN\n",
+        "time,floor,up,down\n0,0,1,0\n4,3,0,1\n",
+        "time,floor,car\n0,0,2\n4,3,1\n",
+        "time,floor\n0,0\n4,3\n",
+        "0,0,U\n4,3,D\n",
+        "2024-03-04,08:00:00,3\n2024-03-04,08:00:10,4\n",
+    ],
+)
+def test_a_log_of_hall_calls_has_no_destinations(tmp_path, content):
+    with pytest.raises(InputError, match="the log has no destinations") as caught:
+        read_calls(saved(tmp_path, content))
+    assert "columns=" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "columns", "rows"),
+    [
+        ("0.333333333,0,5\n0.333391204,0,4\n", "day,origin,destination", [(28800, 0, 5), (28805, 0, 4)]),
+        ("0,0,5\n2,3,1\n", "minutes,origin,destination", [(0, 0, 5), (120, 3, 1)]),
+        ("minute,a,b\n0,0,5\n2,3,1\n", "time,origin,destination", [(0, 0, 5), (120, 3, 1)]),
+        ("0,0,5,3\n4,3,1,12\n", "time,origin,destination,passengers", CROWD),
+        ("date,t,a,b\n2024-03-04,8:00:00,0,5\n2024-03-05,8:00:02,4,1\n", "_,time,origin,destination", TWO_DAYS),
+    ],
+)
+def test_columns_may_give_units_parts_and_passengers(tmp_path, content, columns, rows):
+    assert rows_of(saved(tmp_path, content), columns) == rows
+
+
+def test_dates_are_not_passed_over_in_silence(tmp_path):
+    with pytest.warns(MetaoptWarning, match="'Call Date': passed over.* -p columns=date,time,origin,destination"):
+        assert rows_of(saved(tmp_path, LOGS[0][0]), "_,time,origin,destination") == [(0, 0, 5), (2, 4, 1)]
+
+
+@pytest.mark.parametrize(
+    ("count", "message"),
+    [("", "the cell is empty"), ("-1", "must be whole"), ("2.5", "must be whole"), ("5000000", "exceed the limit")],
+)
+def test_wrong_numbers_of_passengers(tmp_path, count, message):
+    with pytest.raises(InputError, match=message):
+        read_calls(saved(tmp_path, f"time,from,to,passengers\n0,0,5,3\n4,3,1,{count}\n"))
+
+
+def test_results_name_the_columns(tmp_path):
+    path = saved(tmp_path, "Day,time,Car,from,to,pax\n1,08:00:00,A,0,5,2\n2,08:00:02,B,4,1,1\n")
+    for name, solution in (("sep", [0, 5]), ("mep", [1, 1, 1])):
+        metrics = metaopt.evaluate(metaopt.load_problem(name, path), solution).metrics
+        assert metrics["columns_read"] == ["Day", "time", "from as origin", "to as destination", "pax as passengers"]
+        assert metrics["columns_passed_over"] == ["Car"]
+
+
+@pytest.mark.parametrize("problem", [SingleElevator, ElevatorGroup])
+def test_a_dataframe_means_what_its_file_would(problem):
+    pd = pytest.importorskip("pandas")
+    stamps = pd.to_datetime(["2024-03-04 08:00:00", "2024-03-04 08:00:04"])
+    frame = pd.DataFrame({"to": [5, 1], "passengers": [3, 12], "from": ["G", "3"], "time": stamps}, index=[7, 3])
+    for given_frame in (frame, frame.set_index("time"), frame.assign(time=stamps - stamps[0])):
+        assert [(call.time, call.origin, call.destination) for call in problem(given_frame).events()] == CROWD
+
+
+@settings(max_examples=300)
+@given(content=damaged([content for content, _ in LOGS]))
+def test_damage_gives_a_message_or_calls(tmp_path, content):
+    warnings.simplefilter("ignore", MetaoptWarning)
+    try:
+        rows = rows_of(saved(tmp_path, content))
+    except InputError:
+        return
+    assert rows
+    assert all(time >= 0 and origin != destination for time, origin, destination in rows)
