@@ -9,6 +9,7 @@ from metaopt import Ints
 from metaopt_tsp._cities import Cities
 
 _LABELLED = 60  # cities
+_LONGEST_NAME = 24
 
 
 def draw_tour(figure: SubFigure, cities: Cities, order: Ints, closed: bool) -> None:
@@ -18,6 +19,11 @@ def draw_tour(figure: SubFigure, cities: Cities, order: Ints, closed: bool) -> N
         assert cities.matrix is not None
         axes.stairs(cities.matrix[route[:-1], route[1:]], np.arange(len(route)) + 0.5, fill=True)
         axes.set(xlabel="leg", ylabel="length")
+        if len(order) <= _LABELLED:
+            labels = [_short(cities, city) for city in route]
+            turn = 90 if sum(map(len, labels)) > 60 else 0
+            axes.set_xticks(np.arange(len(route)) + 0.5, labels, rotation=turn, fontsize="small", parse_math=False)
+            axes.set_xlabel("leg, between these cities")
         return
     x, y = cities.coordinates[:, :2].T
     if cities.metric in ("GEO", "HAVERSINE"):
@@ -25,8 +31,23 @@ def draw_tour(figure: SubFigure, cities: Cities, order: Ints, closed: bool) -> N
         axes.set(xlabel="longitude", ylabel="latitude")
     thickness = float(np.clip(25 / np.sqrt(len(order)), 0.3, 1.5))
     axes.plot(x[route], y[route], "-o", linewidth=thickness, markersize=2.5 * thickness, color="C0", mfc="black", mew=0)
-    axes.plot(x[order[0]], y[order[0]], "o", color="C3", label=f"first city ({order[0] + 1})")
+    axes.plot(x[order[0]], y[order[0]], "o", color="C3", label=f"first city ({_short(cities, order[0])})")
+    if not closed:
+        axes.plot(x[order[-1]], y[order[-1]], "s", color="C2", label=f"last city ({_short(cities, order[-1])})")
+    for index, edge in enumerate(cities.fixed_edges):
+        axes.plot(x[edge], y[edge], color="C1", linewidth=2 * thickness, label=None if index else "fixed edge")
     for city in order if len(order) <= _LABELLED else ():
-        axes.annotate(str(city + 1), (x[city], y[city]), (3, 3), textcoords="offset points", fontsize="x-small")
+        place = x[city], y[city]
+        axes.annotate(
+            _short(cities, city), place, (3, 3), textcoords="offset points", fontsize="x-small", parse_math=False
+        )
     axes.set_aspect("equal", "datalim")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+    if cities.names:
+        axes.margins(0.1)
+    for text in axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, ncols=3).get_texts():
+        text.set_parse_math(False)
+
+
+def _short(cities: Cities, city: int) -> str:
+    name = "".join(filter(str.isprintable, cities.name(city)))
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

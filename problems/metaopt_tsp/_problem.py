@@ -12,20 +12,23 @@ from metaopt import (
     Graphs,
     InputError,
     Ints,
+    Metrics,
     Neighbourhoods,
-    Parameters,
     Problem,
     Random,
     Run,
     Searchable,
     StateGraph,
+    Variation,
     compiled,
-    parameter,
 )
+from metaopt_tsp._chained import ChainGraph, ChainStates, ChainVariation, TiedDistances
+from metaopt_tsp._chains import Chains
 from metaopt_tsp._distances import NOBODY, Distances
-from metaopt_tsp._files import MOST_CITIES, Cities, Layout, format_tour, read_cities, read_tour
+from metaopt_tsp._files import Cities, as_cities, format_tour, read_cities, read_tour
 from metaopt_tsp._graph import DEFAULT_CANDIDATES, TourGraph, TourStates
 from metaopt_tsp._moves import TourMoves
+from metaopt_tsp._settings import Settings, find_city
 from metaopt_tsp._tours import Tours
 
 if TYPE_CHECKING:
@@ -34,13 +37,6 @@ if TYPE_CHECKING:
 _BEAM_CANDIDATES = 8
 #: No proof is in reach with more cities than this, and whole lists would take n × n of memory.
 _MOST_CANDIDATES = 200
-
-
-class Settings(Parameters):
-    open: bool = parameter(False, "A path that does not return to its first city.")
-    start: int | None = parameter(None, "The city, from 1, where the tour or path begins.", ge=1)
-    layout: Layout = parameter("auto", "What a table holds, where its shape does not tell.")
-    cities: int | None = parameter(None, "How many the built-in instance draws. Default: 200.", ge=1, le=MOST_CITIES)
 
 
 class TravellingSalesperson(Problem, Searchable):
@@ -55,29 +51,51 @@ class TravellingSalesperson(Problem, Searchable):
     instances: ClassVar[dict[str, str]] = {"random": "200 cities, uniform in a square."}
 
     def __init__(self, cities: Cities, settings: Any) -> None:
-        if len(cities.fixed_edges):
-            one, other = cities.fixed_edges[0] + 1
-            raise InputError(
-                f"fixed edges (here {one}-{other}) are not supported; remove FIXED_EDGES_SECTION to do without"
-            )
-        start = NOBODY if settings.start is None else settings.start - 1
-        self._distances = Distances(cities, settings.open, start)
-        if start >= self._distances.cities:
-            raise InputError(f"start={settings.start}, but there are {self._distances.cities} cities")
+        count = len(cities)
+        start, end = (find_city(name, getattr(settings, name), cities, count) for name in ("start", "end"))
+        if end == start != NOBODY and settings.open and count > 1:
+            raise InputError("start and end are the same city, which makes a closed tour: leave out open")
+        if end == start or count == 1:
+            end = NOBODY
+        elif end != NOBODY:
+            settings = settings.model_copy(update={"open": True})
+        is_chained = (end != NOBODY or len(cities.fixed_edges) > 0) and count + settings.open > 2
+        self._distances = Distances(cities, settings.open, NOBODY if is_chained else start)
         self._cities, self.settings = cities, settings
-        self.space = Tours(self._distances, start)
-        self.instance = f"{self._distances.cities:,} cities"
+        self.space = Tours(self._distances, start, end)
+        if is_chained:
+            self._distances = TiedDistances(self._distances, _chains(cities, self._distances, start, end))
+        self.instance = f"{count:,} cities"
         self.objective_name = "path length" if settings.open else "tour length"
 
     @classmethod
-    def from_coordinates(cls, points: ArrayLike, *, open: bool = False, start: int | None = None) -> Self:
-        """Cities at rows of x, y and perhaps z, with exact Euclidean distances."""
-        return cls(Cities.from_coordinates(points), Settings(open=open, start=start))
+    def from_coordinates(
+        cls,
+        points: ArrayLike,
+        *,
+        open: bool = False,
+        start: int | str | None = None,
+        end: int | str | None = None,
+        columns: str | None = None,
+    ) -> Self:
+        """Cities at rows of x, y and perhaps z, with exact Euclidean distances. A DataFrame is read as its CSV file."""
+        settings = Settings(open=open, start=start, end=end, columns=columns)
+        return cls(as_cities(points, "coordinates", columns, None), settings)
 
     @classmethod
-    def from_matrix(cls, distances: ArrayLike, *, open: bool = False, start: int | None = None) -> Self:
-        """Distances from row to column, where infinity forbids an edge."""
-        return cls(Cities.from_matrix(distances), Settings(open=open, start=start))
+    def from_matrix(
+        cls,
+        distances: ArrayLike,
+        *,
+        open: bool = False,
+        start: int | str | None = None,
+        end: int | str | None = None,
+        columns: str | None = None,
+        symmetric: bool | None = None,
+    ) -> Self:
+        """Distances from row to column, where infinity forbids an edge. A DataFrame is read as its CSV file."""
+        settings = Settings(open=open, start=start, end=end, columns=columns, symmetric=symmetric)
+        return cls(as_cities(distances, "matrix", columns, settings.symmetric), settings)
 
     @classmethod
     def load(cls, instance: str | Path, settings: Any) -> Self:
@@ -86,7 +104,7 @@ class TravellingSalesperson(Problem, Searchable):
             return cls(Cities("EUC_2D", points, None), settings)
         if settings.cities is not None:
             raise InputError("`cities` is for the built-in instance, not for a file")
-        cities = read_cities(instance, settings.layout)
+        cities = read_cities(instance, settings.layout, settings.columns, settings.symmetric)
         try:
             return cls(cities, settings)
         except InputError as error:
@@ -100,15 +118,40 @@ class TravellingSalesperson(Problem, Searchable):
         distances = self._distances
         edges = np.column_stack([values, np.roll(values, -1)])
         edges = edges[(edges != distances.gate).all(axis=1)]
-        for one, other in edges[distances.many(*edges.T) >= distances.forbidden][:1] + 1:
-            return f"it uses the forbidden edge from city {one} to city {other}"
+        name = self._cities.name
+        for one, other in distances.chains.missing(values)[:1] if isinstance(distances, TiedDistances) else ():
+            if distances.gate in (one, other):
+                return f"city {name(min(one, other))} is not at its end of the path"
+            return f"it lacks the fixed edge from city {name(one)} to city {name(other)}"
+        for one, other in edges[distances.many(*edges.T) >= distances.forbidden][:1]:
+            return f"it uses the forbidden edge from city {name(one)} to city {name(other)}"
         return None
 
+    def metrics(self, values: Ints) -> Metrics:
+        cities, metrics = self._cities, Metrics()
+        if cities.names:
+            metrics["route"] = [cities.names[city - 1] for city in self.space.decode(values)]
+        if len(cities.fixed_edges):
+            edges = np.unique(np.sort(cities.fixed_edges) if self._distances.symmetric else cities.fixed_edges, axis=0)
+            metrics["length_of_fixed_edges"] = float(self._distances.many(*edges.T).sum())
+        return metrics | cities.columns
+
     def graphs(self) -> Graphs:
-        return {"nearness": lambda run, count: TourGraph(run, self._distances, count or DEFAULT_CANDIDATES)}
+        distances = self._distances
+        if isinstance(distances, TiedDistances):
+            plain, chains = distances.plain, distances.chains
+            return {"nearness": lambda run, count: ChainGraph(run, plain, count or DEFAULT_CANDIDATES, chains)}
+        return {"nearness": lambda run, count: TourGraph(run, distances, count or DEFAULT_CANDIDATES)}
 
     def state_graph(self, run: Run, complete: bool) -> StateGraph:
-        return TourStates(run, self._distances, _MOST_CANDIDATES if complete else _BEAM_CANDIDATES)
+        distances, candidates = self._distances, _MOST_CANDIDATES if complete else _BEAM_CANDIDATES
+        if isinstance(distances, TiedDistances):
+            return ChainStates(run, distances.plain, candidates, distances.chains)
+        return TourStates(run, distances, candidates)
+
+    def variation(self, run: Run) -> Variation:
+        distances = self._distances
+        return ChainVariation(run, distances.chains) if isinstance(distances, TiedDistances) else super().variation(run)
 
     def neighbourhoods(self) -> Neighbourhoods:
         distances = self._distances
@@ -130,3 +173,10 @@ class TravellingSalesperson(Problem, Searchable):
         from metaopt_tsp._picture import draw_tour
 
         draw_tour(figure, self._cities, np.array(self.space.decode(values)) - 1, self._distances.gate == NOBODY)
+
+
+def _chains(cities: Cities, distances: Distances, start: int, end: int) -> Chains:
+    gate, edges = distances.gate, [(one, other) for one, other in cities.fixed_edges.tolist()]
+    if gate != NOBODY:
+        edges += [edge for edge in ((end, gate), (gate, start)) if NOBODY not in edge]
+    return Chains(distances.size, edges, distances.symmetric, lambda city: f"city {cities.name(city)}")

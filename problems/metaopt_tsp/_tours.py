@@ -13,10 +13,11 @@ from metaopt_tsp._distances import NOBODY, Distances
 class Tours(Permutation):
     """Users see the real cities from 1: a tour from its start city, and a path from one end to the other."""
 
-    def __init__(self, distances: Distances, start: int) -> None:
+    def __init__(self, distances: Distances, start: int, end: int = NOBODY) -> None:
         super().__init__(distances.size, first=1)
         self._written = Permutation(distances.cities, first=1)
         self._gate, self._start, self._symmetric = distances.gate, start, distances.symmetric
+        self._end = end
 
     def encode(self, solution: Sequence[int]) -> Ints:
         values = self._written.encode(solution)
@@ -24,13 +25,16 @@ class Tours(Permutation):
             return values
         if self._start not in (NOBODY, values[0]):
             raise InputError(f"the path begins at city {values[0] + 1}, and start={self._start + 1}")
+        if self._end not in (NOBODY, values[-1]):
+            raise InputError(f"the path ends at city {values[-1] + 1}, and end={self._end + 1}")
         return np.insert(values, 0, self._gate)
 
     def decode(self, values: Ints) -> list[int]:
         first = max(self._start, 0) if self._gate == NOBODY else self._gate
         values = np.roll(values, -int(np.argmax(values == first)))
         if self._gate != NOBODY:
-            values = values[:0:-1] if self._symmetric and values[-1] == self._start else values[1:]
+            is_reversed = self._symmetric and (values[-1] == self._start or values[1] == self._end)
+            values = values[:0:-1] if is_reversed else values[1:]
         return super().decode(values)
 
     def variation(self, run: Run) -> Variation:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaopt import InputError
-from metaopt_tsp._cities import Cities, too_many
+from metaopt_tsp._cities import Cities, is_half_zeros, mirrored, too_many
 from metaopt_tsp._sections import Entry, Sections
 
 _AXES = {
@@ -41,6 +41,8 @@ def cities_in_sections(sections: Sections) -> Cities:
         return Cities(metric, _points(sections["NODE_COORD_SECTION"], size, _AXES[metric]), None, fixed)
     form = _choice(sections["EDGE_WEIGHT_FORMAT"], ["FULL_MATRIX", *_TRIANGLES])
     matrix = _matrix(sections["EDGE_WEIGHT_SECTION"], size, form)
+    if "TYPE" in entries and entries["TYPE"].word == "TSP" and is_half_zeros(matrix):
+        matrix = mirrored(matrix)
     display = entries.get("DISPLAY_DATA_SECTION") or entries.get("NODE_COORD_SECTION")
     if display is None:
         return Cities(metric, None, matrix, fixed)

@@ -137,7 +137,7 @@ def test_a_small_table_needs_its_layout(tmp_path):
         (TOUR, "a tour, not an instance"),
         ("lat,lon\n1,2\n95,3\n", "line 3: column 'lat': 95 is not a latitude"),
         ("x,y\n1,2\n3,\n4,5\n", "line 3: column 'y': the cell is empty"),
-        ("from,to,km\n1,2,3\n1,3,4\n2,3,5\n3,1,1\n", "cannot tell the coordinates"),
+        ("p,q,r\n1,2,3\n1,3,4\n2,3,5\n3,1,1\n", "cannot tell the coordinates"),
         ("x,demand\n1,2\n3,4\n5,6\n", "cannot tell the coordinates"),
         ("11,1,2\n15,3,4\n17,5,6\n20,7,8\n", "could be x or the cities' numbers"),
         ("5,2,3,4,5\n6,7,8,9,1\n", "neither a square matrix nor"),

@@ -33,11 +33,6 @@ def test_the_canonical_tours_have_the_lengths_that_tsplib_gives(data, name, leng
     assert metaopt.evaluate(problem, range(1, problem.space.size + 1)).objective == length
 
 
-def test_fixed_edges_are_refused_and_never_ignored(data):
-    with pytest.raises(metaopt.InputError, match=r"linhp318\.tsp: fixed edges"):
-        metaopt.load_problem("tsp", data / "tsplib" / "linhp318.tsp")
-
-
 @pytest.mark.parametrize("tabulated", [500, 0])
 @pytest.mark.parametrize(
     ("metric", "other", "distance"),

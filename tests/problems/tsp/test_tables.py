@@ -1,0 +1,177 @@
+"""Tables as routing people keep them, and whether the advice in an error reads them rightly."""
+
+import re
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import metaopt
+from damage import damaged, saved
+from metaopt import InputError, MetaoptWarning
+from metaopt_tsp import TravellingSalesperson
+from metaopt_tsp._files import read_cities
+
+pytestmark = pytest.mark.filterwarnings("error::metaopt.MetaoptWarning")
+
+INF = np.inf
+MATRIX = [[0, 5, 7, 3], [5, 0, 4, 9], [7, 4, 0, 6], [3, 9, 6, 0]]
+PAIRS = "A,B,5\nA,C,7\nA,D,3\nB,C,4\nB,D,9\nC,D,6\n"
+NUMBERED = PAIRS.translate(str.maketrans("ABCD", "1234"))
+BOTH_WAYS = "".join(f"{a},{b},{MATRIX[i][j]}\n" for i, a in enumerate("ABCD") for j, b in enumerate("ABCD"))
+DISTANCES = [
+    "from,to,distance\n" + PAIRS,
+    "Origin City,Destination City,km\n" + BOTH_WAYS,
+    "hier,dort,Strecke\n" + PAIRS,
+    PAIRS,
+    "i,j,cost\n" + NUMBERED,
+    "city1,city2,d\n" + "".join(reversed(NUMBERED.splitlines(keepends=True))),
+    ",A,B,C,D\nA,0,5,7,3\nB,-,0,4,9\nC,-,-,0,6\nD,-,-,-,0\n",
+    ",D,C,B,A\nA,3,7,5,\nB,9,4,,\nC,6,,,\nD,,,,\n",
+]
+PLACES = [[52.5, 13.25], [-12.5, -77.75]]
+GLOBES = [
+    "name,lat,lon\nA,52.5 N,13.25 E\nB,12.5 S,77.75 W\n",
+    "A,N 52.5,E 13.25\nB,S 12.5,W 77.75\n",
+    "name;lat;lon\nA;52°30'N;13° 15′ 0″ E\nB;12°30'S;77° 45′ 0″ W\n",
+    "name,lat,lon\nA,52 30 N,13 15 E\nB,12 30 S,77 45 W\n",
+    "name,lat,ns,lon,ew\nA,52.5,N,13.25,E\nB,12.5,S,77.75,W\n",
+    "stop_name,stop_lon,stop_lat\nA,13.25,52.5\nB,-77.75,-12.5\n",
+    "Ort;Längengrad;Breitengrad;Einwohner\nA;13,25;52,5;7\nB;-77,75;-12,5;9\n",
+    "name,GPSLatitude,GPSLongitude\nA,52.5,13.25\nB,-12.5,-77.75\n",
+    'name,lat/lng\nA,"52.5, 13.25"\nB,"-12.5, -77.75"\n',
+    "name,geometry\nA,POINT (13.25 52.5)\nB,POINT (-77.75 -12.5)\n",
+]
+
+
+def followed(path, message):
+    """The cities under each option that a message offers."""
+    options = re.findall(r"-p (\w+)=([\w,]+)", str(message))
+    return [metaopt.load_problem("tsp", path, **{key: value})._cities for key, value in options]
+
+
+def question(path):
+    with pytest.raises(InputError) as caught:
+        read_cities(path)
+    return caught.value
+
+
+@pytest.mark.parametrize("content", DISTANCES)
+def test_pairs_and_halves(tmp_path, content):
+    cities = read_cities(saved(tmp_path, content))
+    assert cities.matrix.tolist() == MATRIX
+    assert cities.names == (tuple("ABCD") if "A" in content else ())
+
+
+@pytest.mark.parametrize("content", GLOBES)
+def test_degrees(tmp_path, content):
+    cities = read_cities(saved(tmp_path, content))
+    assert (cities.metric, cities.coordinates.tolist(), cities.names) == ("HAVERSINE", PLACES, ("A", "B"))
+
+
+@pytest.mark.parametrize("half", [np.triu, np.tril])
+def test_a_half_of_zeros_mirrors_the_other_aloud(tmp_path, half):
+    path = saved(
+        tmp_path,
+        ",A,B,C,D\n" + "".join(f"{a},{str(row)[1:-1]}\n" for a, row in zip("ABCD", half(MATRIX).tolist(), strict=True)),
+    )
+    with pytest.warns(MetaoptWarning, match="half of the matrix is 0") as caught:
+        assert read_cities(path).matrix.tolist() == MATRIX
+    assert [cities.matrix.tolist() for cities in followed(path, caught[0].message)] == [half(MATRIX).tolist()]
+    with pytest.warns(MetaoptWarning, match="symmetric=False"):
+        assert metaopt.evaluate(TravellingSalesperson.from_matrix(half(MATRIX)), [1, 2, 3, 4]).objective == 18
+
+
+def test_two_measures_need_a_choice(tmp_path):
+    path = saved(tmp_path, "from,to,distance,minutes\nA,B,5,10\nA,C,7,13\nB,C,4,9\n")
+    assert [cities.matrix[0].tolist() for cities in followed(path, question(path))] == [[0, 5, 7], [0, 10, 13]]
+
+
+def test_a_missing_way_back_needs_a_choice(tmp_path):
+    path = saved(tmp_path, "from,to,km\nA,B,5\nB,A,6\nA,C,7\nB,C,4\n")
+    assert [cities.matrix[2].tolist() for cities in followed(path, question(path))] == [[7, 4, 0], [INF, INF, 0]]
+
+
+def test_bare_numbers_may_be_pairs_or_points(tmp_path):
+    pairs, points = followed(path := saved(tmp_path, NUMBERED), question(path))
+    assert (pairs.matrix.tolist(), points.coordinates.shape) == (MATRIX, (6, 3))
+
+
+def test_two_places_in_a_row_need_a_choice(tmp_path):
+    path = saved(tmp_path, "pickup_lat,pickup_lon,drop_lat,drop_lon\n1,2,3,4\n5,6,7,8\n")
+    assert [cities.coordinates[0].tolist() for cities in followed(path, question(path))] == [[1, 2], [3, 4]]
+
+
+def test_what_may_be_degrees_is_taken_as_a_plane_aloud(tmp_path):
+    path = saved(tmp_path, "Tokyo,139.69,35.69\nLima,-77.03,-12.04\nRome,12.5,41.9\n")
+    with pytest.warns(MetaoptWarning, match="in a plane") as caught:
+        read_cities(path)
+    (cities,) = followed(path, caught[0].message)
+    assert (cities.metric, cities.coordinates[0].tolist(), cities.names[0]) == ("HAVERSINE", [35.69, 139.69], "Tokyo")
+
+
+def test_pairs_that_are_left_out_are_forbidden_aloud(tmp_path):
+    with pytest.warns(MetaoptWarning, match="such as 'B' and 'D', are taken as forbidden"):
+        assert read_cities(saved(tmp_path, PAIRS.replace("B,D,9\n", ""))).matrix[3].tolist() == [3, INF, 6, 0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (PAIRS + "A,B,6\n", "line 7: an earlier line gives another distance from 'A' to 'B'"),
+        ("from,to,km\nA,B,1\nA,,2\n", "line 3: column 'to': the cell is empty"),
+        ("lat,lon\n52.5 N,13.4 E\n2.3 E,48.8 N\n", "line 3: column 'lat': '2.3 E' is not a latitude"),
+        ("lat,lon\n52°61'N,13.4 E\n", "line 2: .* is not a latitude"),
+    ],
+)
+def test_refusals(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read_cities(saved(tmp_path, content))
+
+
+def test_results_give_names_and_columns(tmp_path):
+    path = saved(tmp_path, "id,country,city,x,y\n7,DE,Berlin,0,0\n8,FR,Paris,3,4\n9,IT,Rome,3,0\n")
+    metrics = metaopt.evaluate(metaopt.load_problem("tsp", path, start="rome", end="Paris"), [3, 1, 2]).metrics
+    assert metrics == {
+        "route": ["Rome", "Berlin", "Paris"],
+        "columns_read": ["city as name", "x", "y"],
+        "columns_passed_over": ["id", "country"],
+    }
+
+
+def test_a_number_counts_rows_even_where_it_is_also_an_id(tmp_path):
+    path = saved(tmp_path, "id,x,y\n3,0,0\n1,3,4\n40,3,0\n2,0,4\n")
+    with pytest.warns(MetaoptWarning, match="for the id 3, give start=1"):
+        assert metaopt.evaluate(metaopt.load_problem("tsp", path, start=3), [1, 2, 3, 4]).metrics["route"][0] == "40"
+    route = metaopt.evaluate(metaopt.load_problem("tsp", path, start=40), [1, 2, 3, 4]).metrics["route"]
+    assert route == ["40", "2", "3", "1"]
+
+
+def test_a_dataframe_means_what_its_file_would():
+    pd = pytest.importorskip("pandas")
+    square = pd.DataFrame({"id": [1, 2, 3, 4], "x": [0, 0, 1, 1], "y": [0, 1, 1, 0]})
+    globe = pd.DataFrame({"longitude": [179, -179, -179, 179], "latitude": [60, 60, 61, 61]}, index=list("ABCD"))
+    matrix = pd.DataFrame(MATRIX, index=list("ABCD"), columns=list("ABCD"))
+    pairs = pd.DataFrame([row.split(",") for row in PAIRS.split()], columns=["from", "to", "km"])
+    halves = matrix.where(np.tri(4, dtype=bool))
+    shuffled = pd.DataFrame(MATRIX)[[2, 0, 1, 3]]
+    problems = [
+        *map(TravellingSalesperson.from_coordinates, (square, square[["x", "y"]].set_axis([0, 1], axis=1), globe)),
+        *map(TravellingSalesperson.from_matrix, (matrix, matrix[list("CABD")], halves, pairs, shuffled)),
+    ]
+    scores = [metaopt.evaluate(problem, [1, 2, 3, 4]) for problem in problems]
+    assert [round(score.objective, 2) for score in scores] == [4, 4, 441.39, 18, 18, 18, 18, 18]
+    assert [score.metrics["route"] for score in scores[2:7]] == [list("ABCD")] * 5
+
+
+@settings(max_examples=300)
+@given(content=damaged([*DISTANCES, *GLOBES]))
+def test_damage_gives_a_message_or_valid_cities(tmp_path, content):
+    warnings.simplefilter("ignore", MetaoptWarning)
+    try:
+        cities = read_cities(saved(tmp_path, content))
+    except InputError:
+        return
+    assert len(cities.names) in (0, len(cities))
+    assert np.isfinite(cities.coordinates).all() if cities.matrix is None else (cities.matrix > -INF).all()
