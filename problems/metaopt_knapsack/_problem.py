@@ -29,7 +29,7 @@ from metaopt import (
     compiled,
     parameter,
 )
-from metaopt_knapsack._files import read_items
+from metaopt_knapsack._files import Layout, read_items
 from metaopt_knapsack._graphs import PackingGraph, PackingStates
 from metaopt_knapsack._moves import PackingMoves, PackingVariation
 from metaopt_knapsack._packing import Goods, Packing
@@ -43,6 +43,7 @@ _LARGEST = 1e100
 class Settings(Parameters):
     index: int = parameter(1, "Which of a file's instances, from 1.", ge=1)
     items: int | None = parameter(None, "How many the built-in instance draws. Default: 100.", ge=1, le=1_000_000)
+    layout: Layout = parameter("auto", "Which of OR-Library's layouts a file has, where its lines do not tell.")
 
 
 class Knapsack(Problem, Searchable):
@@ -77,7 +78,7 @@ class Knapsack(Problem, Searchable):
             return cls(np.floor(weights.mean(axis=0) + 500 * draws[0]), weights, np.floor(weights.sum(axis=1) / 4))
         if settings.items is not None:
             raise InputError("`items` is for the built-in instance, not for a file")
-        items = read_items(instance, settings.index)
+        items = read_items(instance, settings.index, settings.layout)
         problem = cls(items.profits, items.weights, items.capacities)
         problem._optimum = items.optimum
         return problem
@@ -128,6 +129,8 @@ class Knapsack(Problem, Searchable):
 
 
 def _checked(profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    if hasattr(weights, "columns") and hasattr(weights, "index"):
+        profits, capacities = _in_order(profits, weights.columns), _in_order(capacities, weights.index)
     try:
         gains, limits = np.array(profits, np.float64, ndmin=1), np.array(capacities, np.float64, ndmin=1)
         loads = np.array(weights, np.float64, ndmin=2)
@@ -142,3 +145,9 @@ def _checked(profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> t
     if loads.min() < 0 or limits.min() < 0:
         raise InputError("a weight or capacity cannot be negative")
     return gains, loads, limits
+
+
+def _in_order(values: Any, labels: Any) -> Any:
+    """A Series with the same labels as one side of the weights' DataFrame goes by them."""
+    is_labelled = hasattr(values, "loc") and len(values) == len(set(labels)) and set(values.index) == set(labels)
+    return values.loc[list(labels)] if is_labelled else values

@@ -45,7 +45,10 @@ class QuadraticAssignment(Problem):
     objective_name = "cost"
 
     def __init__(self, flows: ArrayLike, distances: ArrayLike) -> None:
-        a, b = self.flows, self.distances = _matrix(flows, "flows"), _matrix(distances, "distances")
+        a, b = self.flows, self.distances = (
+            _matrix(_in_order(flows), "flows"),
+            _matrix(_in_order(distances), "distances"),
+        )
         if a.shape != b.shape:
             raise InputError(f"the flows have the shape {a.shape}, and the distances {b.shape}")
         self.space = Permutation(len(a), first=1)
@@ -102,3 +105,10 @@ def _matrix(given: ArrayLike, name: str) -> Any:
     if not (np.abs(matrix) <= _LARGEST).all():
         raise InputError(f"the {name} must be numbers no larger than {_LARGEST:g}")
     return read_only(matrix)
+
+
+def _in_order(matrix: Any) -> Any:
+    """A DataFrame with the same labels on both sides has its columns put in the order of its rows."""
+    is_frame = hasattr(matrix, "loc") and hasattr(matrix, "columns")
+    is_labelled = is_frame and matrix.index.is_unique and set(matrix.index) == set(matrix.columns)
+    return matrix[list(matrix.index)] if is_labelled else matrix

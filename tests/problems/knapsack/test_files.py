@@ -3,6 +3,7 @@ from hypothesis import given
 
 from damage import damaged, saved
 from metaopt import InputError
+from metaopt_knapsack import Knapsack
 from metaopt_knapsack._files import read_items
 
 ONE = "3 2 0\n10.5 20 30\n1 2 3\n4 5 6\n5 9\n"
@@ -54,3 +55,47 @@ def test_damage_gives_a_message_or_valid_items(tmp_path, content):
         return
     assert items.weights.shape == (len(items.capacities), len(items.profits))
     assert items.weights.min() >= 0
+
+
+SIX = "2 6\n90 70 40 30 20 10\n60 61\n5 10 15 40 45 50\n10 15 20 45 50 55\n200\n"
+HEADED = "Some prose, of 1979.\n 2 28 // an example\n" + "".join(
+    f"+++++\n problem {name}.DAT\n+++++\n{body}" for name, body in (("A", "1 1\n7\n2\n1\n7\n"), ("B", SIX))
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "index"),
+    [
+        (SIX, 1),
+        (SIX.replace("\n", " // 2 remarks\n"), 1),
+        (SIX.replace("40 30", "40\n30"), 1),
+        (" ".join(SIX.split()), 1),
+        ("1 1\n7\n2\n1\n7\n" + SIX, 2),
+        (HEADED, 2),
+    ],
+)
+def test_the_layout_of_mknap2(tmp_path, content, index):
+    items = read_items(saved(tmp_path, content), index)
+    assert items.profits.tolist() == [90, 70, 40, 30, 20, 10]
+    assert items.weights.tolist() == [[5, 10, 15, 40, 45, 50], [10, 15, 20, 45, 50, 55]]
+    assert (items.capacities.tolist(), items.optimum) == ([60, 61], 200)
+
+
+def test_numbers_that_suit_both_layouts_need_a_choice(tmp_path):
+    path = saved(tmp_path, "1 1 5 5 5 5")
+    with pytest.raises(InputError, match=r"layout=mknap1; .* -p layout=mknap2"):
+        read_items(path)
+    path = saved(tmp_path, "1 2 3 4 5 6 7 8")
+    assert [read_items(path, 1, layout).profits.tolist() for layout in ("mknap1", "mknap2")] == [[4], [3, 4]]
+
+
+def test_a_third_layout_is_not_taken_for_either(tmp_path):
+    with pytest.raises(InputError, match="cannot tell which"):
+        read_items(saved(tmp_path, "6 2\n90 70 40 30 20 10\n5 10 15 40 45 50\n10 15 20 45 50 55\n60 60\n200\n"))
+
+
+def test_a_series_goes_by_the_labels_of_the_weights():
+    pd = pytest.importorskip("pandas")
+    weights = pd.DataFrame({"tent": [5, 1], "rope": [2, 9]}, index=["kg", "litres"])
+    problem = Knapsack(pd.Series({"rope": 3, "tent": 8}), weights, pd.Series({"litres": 1, "kg": 5}))
+    assert (problem.metrics([0])["profit"], problem.violation([0])) == (8, None)

@@ -4,6 +4,7 @@ from hypothesis import given
 
 from damage import damaged, saved
 from metaopt import InputError
+from metaopt_qap import QuadraticAssignment
 from metaopt_qap._files import format_sln, read_matrices, read_sln
 
 INSTANCES = [
@@ -88,3 +89,9 @@ def test_damage_gives_a_message_or_a_permutation(tmp_path, content):
     except InputError:
         return
     assert sorted(permutation) == [1, 2, 3]
+
+
+def test_a_dataframe_goes_by_its_labels():
+    pd = pytest.importorskip("pandas")
+    flows = pd.DataFrame([[1, 0], [0, 2]], index=["a", "b"], columns=["b", "a"])
+    assert QuadraticAssignment(flows, [[0, 1], [1, 0]]).flows.tolist() == [[0, 1], [2, 0]]
