@@ -8,7 +8,7 @@ import pytest
 from hypothesis import strategies as st
 
 from metaopt_elevator import ElevatorGroup
-from metaopt_elevator._group.logbook import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE, FAILURE, RETURN
+from metaopt_elevator._group.simulation.event_log import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE, FAILURE, RETURN
 
 #: Whole seconds make events coincide.
 TIMES = st.one_of(st.integers(0, 60).map(float), st.floats(0, 120))

@@ -2,7 +2,7 @@
 
 import metaopt
 from metaopt_elevator._events import Call, CarFailure, CarReturn, PriorityChange
-from metaopt_elevator._group.algorithms import EstimatedTimeOfArrival, NearestCar
+from metaopt_elevator._group.dispatching.rules import EstimatedTimeOfArrival, NearestCar
 from metaopt_elevator._group.problem import ElevatorGroup
 from metaopt_elevator._single.rule import Collective
 from metaopt_elevator._single.sep import SingleElevator

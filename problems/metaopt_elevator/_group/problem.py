@@ -24,19 +24,19 @@ from metaopt import (
     compiled,
 )
 from metaopt_elevator._calls import Calls, as_calls
-from metaopt_elevator._group.algorithms import Dispatchable, Rule
-from metaopt_elevator._group.drawing import draw
-from metaopt_elevator._group.fleet import Fleet
-from metaopt_elevator._group.graphs import InstanceGraph
-from metaopt_elevator._group.instance import BUILT_IN, Instance, load_instance
-from metaopt_elevator._group.logbook import ENTRIES
-from metaopt_elevator._group.moves import CoupledMoves, InstanceMoves, Trips, neighbourhoods
-from metaopt_elevator._group.playback import Playback
-from metaopt_elevator._group.report import measure, outcome
-from metaopt_elevator._group.score import OBJECTIVE_NAMES
-from metaopt_elevator._group.separable import CarByCar
-from metaopt_elevator._group.settings import GroupSettings
-from metaopt_elevator._group.world import GroupWorld
+from metaopt_elevator._group.dispatching.replay import Replay
+from metaopt_elevator._group.dispatching.rules import Dispatchable, Rule
+from metaopt_elevator._group.instance.loading import BUILT_IN, Instance, load_instance
+from metaopt_elevator._group.instance.settings import GroupSettings
+from metaopt_elevator._group.online.world import GroupWorld
+from metaopt_elevator._group.output.drawing import draw
+from metaopt_elevator._group.output.metrics import measure, outcome
+from metaopt_elevator._group.search.graphs import InstanceGraph
+from metaopt_elevator._group.search.moves import CoupledMoves, InstanceMoves, Trips, neighbourhoods
+from metaopt_elevator._group.simulation.car_by_car import CarByCar
+from metaopt_elevator._group.simulation.event_log import ENTRIES
+from metaopt_elevator._group.simulation.fleet import Fleet
+from metaopt_elevator._group.simulation.objective import OBJECTIVE_NAMES
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -63,7 +63,7 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
                 chosen, None if calls is None else as_calls(calls, chosen.columns, chosen.floor_names)
             )
         self._data, self.settings = calls, calls.settings
-        self._model = Playback(calls, picklable=True) if calls.settings.outages else CarByCar(calls)
+        self._model = Replay(calls, picklable=True) if calls.settings.outages else CarByCar(calls)
         self.space = IntegerVector(len(calls.timeline.time), 0, calls.building.cars - 1, first=1)
         self.maximise = self._model.score.counts  # type: ignore[misc]
         self.objective_name = OBJECTIVE_NAMES[calls.settings.objective]
@@ -79,8 +79,8 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
 
     def graphs(self) -> Graphs:
         return {
-            "hindsight": lambda run, _: InstanceGraph(run, Playback(self._data), hindsight=True),
-            "eta": lambda run, _: InstanceGraph(run, Playback(self._data), hindsight=False),
+            "hindsight": lambda run, _: InstanceGraph(run, Replay(self._data), hindsight=True),
+            "eta": lambda run, _: InstanceGraph(run, Replay(self._data), hindsight=False),
         }
 
     def neighbourhoods(self) -> Neighbourhoods:
@@ -98,16 +98,16 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
 
     def _simulate(self, values: Ints) -> Fleet:
         """The cars and the passengers, after a run with this assignment."""
-        playback = Playback(self._data, ENTRIES)
-        playback.choices[:] = values
-        Routine(playback.follow_choices)()
-        return playback.group.fleet
+        replay = Replay(self._data, ENTRIES)
+        replay.choices[:] = values
+        Routine(replay.follow_choices)()
+        return replay.group.fleet
 
     def dispatch(self, rule: Rule) -> Ints:
         if rule.reassign:
             cause = "offline, a call keeps its car, so reassign has no effect: add --online"
             warnings.warn(cause, MetaoptWarning, stacklevel=2)
-        return _follow(Playback(self._data), rule.model_copy(update={"reassign": False})).choices
+        return _follow(Replay(self._data), rule.model_copy(update={"reassign": False})).choices
 
     def events(self) -> Iterable[Event]:
         return self._data.timeline.events()
@@ -118,13 +118,13 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
     def play(self, algorithm: Algorithm) -> Outcome | None:
         if not isinstance(algorithm, Rule):
             return None
-        playback = _follow(Playback(self._data, ENTRIES, recalls=True), algorithm)
-        return outcome(playback.group, self._data.settings, self._data.notes)
+        replay = _follow(Replay(self._data, ENTRIES, recalls=True), algorithm)
+        return outcome(replay.group, self._data.settings, self._data.notes)
 
 
-def _follow(playback: Playback, rule: Rule) -> Playback:
-    rule.configure(playback.dispatcher)
-    next_batch = Routine(playback.follow_rule)
+def _follow(replay: Replay, rule: Rule) -> Replay:
+    rule.configure(replay.dispatcher)
+    next_batch = Routine(replay.follow_rule)
     while next_batch():
         pass
-    return playback
+    return replay

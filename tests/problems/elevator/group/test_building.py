@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metaopt_elevator import ElevatorGroup
-from metaopt_elevator._group.building import commit_time, flight_time
+from metaopt_elevator._group.instance.building import commit_time, flight_time
 
 STEP = 1e-3
 

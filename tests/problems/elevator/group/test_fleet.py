@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import metaopt
 from group_kit import check_rules, entries, groups
 from metaopt_elevator import ElevatorGroup
-from metaopt_elevator._group.logbook import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE
+from metaopt_elevator._group.simulation.event_log import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE
 
 PLAIN = {"floors": 10, "lowest": 0, "floor_time": 2, "door_open": 1, "door_close": 3, "transfer": 1}
 

@@ -9,8 +9,8 @@ import metaopt
 from group_kit import TIMES, check_rules, groups, trips
 from metaopt import Budget, Controller, InputError
 from metaopt_elevator import Call, CarFailure, CarReturn, ElevatorGroup, PriorityChange
-from metaopt_elevator._group.fleet import FLYING
-from metaopt_elevator._group.group import MOST_OPEN
+from metaopt_elevator._group.simulation.controller import MOST_OPEN
+from metaopt_elevator._group.simulation.fleet import FLYING
 
 RULES = st.sampled_from(
     [

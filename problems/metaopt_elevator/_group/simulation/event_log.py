@@ -13,7 +13,7 @@ ENTRIES = 20_000
 
 
 @compiled
-class Logbook(Struct):
+class EventLog(Struct):
     """The totals, and the first `room` entries."""
 
     def __init__(self, room: int) -> None:

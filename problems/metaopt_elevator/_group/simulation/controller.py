@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from metaopt import Ints, Struct, compiled
-from metaopt_elevator._group.building import NONE, Building
-from metaopt_elevator._group.fleet import DOWN, UNASSIGNED, UP, Fleet
-from metaopt_elevator._group.logbook import FAILURE, RETURN
+from metaopt_elevator._group.instance.building import NONE, Building
+from metaopt_elevator._group.simulation.event_log import FAILURE, RETURN
+from metaopt_elevator._group.simulation.fleet import DOWN, UNASSIGNED, UP, Fleet
 
 #: The most calls in one decision. Beyond it the oldest keep their cars, so that overload cannot slow a decision.
 MOST_OPEN = 160
@@ -18,7 +18,7 @@ _DEMAND_SECONDS, _CROWD_CALLS = 300.0, 50
 
 
 @compiled
-class Group(Struct):
+class GroupController(Struct):
     """Holds only the past.
 
     `gather` lists the open `calls` and the `working` cars. A plan has a row for each of those calls, which holds a

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from metaopt import Floats, Ints, Struct, compiled
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.fleet import Fleet
-from metaopt_elevator._group.route import Route
+from metaopt_elevator._group.dispatching.route import Route
+from metaopt_elevator._group.instance.building import NONE
+from metaopt_elevator._group.simulation.fleet import Fleet
 
 
 @compiled
-class StandingForecasts(Struct):
+class RolloutCache(Struct):
     """A car does just what was forecast until its calls change, and most decisions change those of one car."""
 
     def __init__(self, fleet: Fleet, room: int) -> None:

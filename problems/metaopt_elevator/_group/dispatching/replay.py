@@ -7,28 +7,28 @@ import math
 import numpy as np
 
 from metaopt import Ints, Struct, compiled
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.forecast import Forecast
-from metaopt_elevator._group.group import Group
-from metaopt_elevator._group.instance import Instance
-from metaopt_elevator._group.rules import Dispatcher
-from metaopt_elevator._group.score import Score
+from metaopt_elevator._group.dispatching.dispatcher import Dispatcher
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.instance.building import NONE
+from metaopt_elevator._group.instance.loading import Instance
+from metaopt_elevator._group.simulation.controller import GroupController
+from metaopt_elevator._group.simulation.objective import Objective
 
 #: Calls between two returns to Python, which can then see Ctrl-C.
 _BATCH = 2000
 
 
 @compiled
-class Playback(Struct):
+class Replay(Struct):
     """Reveals each event to the group when its time comes. The dispatcher serves those who have to call again."""
 
     def __init__(self, instance: Instance, entries: int = 0, recalls: bool = False, picklable: bool = False) -> None:
         self.timeline = instance.timeline
         self.size = len(self.timeline.time)
-        self.group = Group(instance.building, self.size, entries, recalls)
+        self.group = GroupController(instance.building, self.size, entries, recalls)
         self.forecast = Forecast(self.group, instance.settings, picklable)
         self.dispatcher = Dispatcher(self.forecast)
-        self.score = Score(instance.settings)
+        self.score = Objective(instance.settings)
         #: The car that each call was given when it was made.
         self.choices = np.zeros(self.size, np.int64)
         self._scale = self.score.scale(self.timeline.weight)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from metaopt import Graphs, IntegerVector, Ints, Neighbourhoods, Problem, compiled
-from metaopt_elevator._group.algorithms import Dispatchable, Rule
-from metaopt_elevator._group.forecast import Forecast
-from metaopt_elevator._group.graphs import DecisionGraph
-from metaopt_elevator._group.moves import DecisionMoves, Trips, neighbourhoods
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.dispatching.rules import Dispatchable, Rule
+from metaopt_elevator._group.search.graphs import DecisionGraph
+from metaopt_elevator._group.search.moves import DecisionMoves, Trips, neighbourhoods
 
 
 class DecisionProblem(Problem, Dispatchable):

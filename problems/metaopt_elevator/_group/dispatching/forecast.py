@@ -7,21 +7,21 @@ import math
 import numpy as np
 
 from metaopt import Ints, Routine, Struct, compiled, mix
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.group import Group
-from metaopt_elevator._group.probes import MOST_PROBES, Probes
-from metaopt_elevator._group.rehearsal import Rehearsal
-from metaopt_elevator._group.settings import GroupSettings
+from metaopt_elevator._group.dispatching.future_calls import MOST_FUTURE_CALLS, FutureCalls
+from metaopt_elevator._group.dispatching.rollout import Rollout
+from metaopt_elevator._group.instance.building import NONE
+from metaopt_elevator._group.instance.settings import GroupSettings
+from metaopt_elevator._group.simulation.controller import GroupController
 
 _REMEMBERED = 2**11
 
 
 @compiled
 class _CompiledOnce(Struct):
-    """Runs a rehearsal through a Routine, so that the simulator is not compiled again into every caller."""
+    """Runs a rollout through a Routine, so that the simulator is not compiled again into every caller."""
 
-    def __init__(self, rehearsal: Rehearsal) -> None:
-        self._run = Routine(rehearsal.run)
+    def __init__(self, rollout: Rollout) -> None:
+        self._run = Routine(rollout.run)
 
     def run(self) -> float:
         return self._run()
@@ -36,20 +36,20 @@ class Forecast(Struct):
     - coverage, where `anticipates` is set: what likely calls would cost the car best placed to take them.
     """
 
-    def __init__(self, group: Group, settings: GroupSettings, picklable: bool = False) -> None:
+    def __init__(self, group: GroupController, settings: GroupSettings, picklable: bool = False) -> None:
         self.group = group
         self.foresight, self.coverage = float(settings.foresight), float(settings.coverage)
         self.anticipates = False
         #: How many times a car has been simulated.
         self.simulations = 0
-        self.probes = Probes()
-        self._rehearsal = Rehearsal(group, settings, self.probes)
+        self.probes = FutureCalls()
+        self._rehearsal = Rollout(group, settings, self.probes)
         self._runner = self._rehearsal if picklable else _CompiledOnce(self._rehearsal)
         # A search asks about the same car with the same calls again and again, so the answers are kept by hash.
         self._keys, self._costs = np.zeros(_REMEMBERED, np.int64), np.zeros(_REMEMBERED)
-        self._probe_costs = np.zeros((_REMEMBERED, MOST_PROBES), np.float32)
+        self._probe_costs = np.zeros((_REMEMBERED, MOST_FUTURE_CALLS), np.float32)
         self._car_keys = np.zeros(group.building.cars, np.int64)
-        self._least = np.zeros(MOST_PROBES, np.float32)
+        self._least = np.zeros(MOST_FUTURE_CALLS, np.float32)
 
     def total(self, plan: Ints) -> float:
         """The plan may be partial. Only the cars whose calls are new to the forecast are simulated."""
@@ -90,16 +90,16 @@ class Forecast(Struct):
 
     def _look_up(self, slot: int, plan: Ints) -> int:
         """Where the answers for one car are kept."""
-        key, rehearsal = self._car_keys[slot], self._rehearsal
+        key, rollout = self._car_keys[slot], self._rehearsal
         place = key & _REMEMBERED - 1
         if self._keys[place] != key:
-            rehearsal.slot, rehearsal.count = slot, 0
+            rollout.slot, rollout.count = slot, 0
             for row in range(len(plan)):
                 if plan[row] == slot:
-                    rehearsal.calls[rehearsal.count] = self.group.calls[row]
-                    rehearsal.count += 1
+                    rollout.calls[rollout.count] = self.group.calls[row]
+                    rollout.count += 1
             self._keys[place], self._costs[place] = key, self._runner.run()
             for probe in range(self.probes.count):
-                self._probe_costs[place, probe] = rehearsal.probe_costs[probe]
+                self._probe_costs[place, probe] = rollout.probe_costs[probe]
             self.simulations += 1
         return int(place)

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar, cast
 
 from metaopt import Algorithm, Ints, Problem, Run, Search, parameter
-from metaopt_elevator._group.rules import Dispatcher
+from metaopt_elevator._group.dispatching.dispatcher import Dispatcher
 
 
 class Dispatchable(ABC):

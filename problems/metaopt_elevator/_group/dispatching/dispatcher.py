@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from metaopt import Ints, Struct, compiled
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.fleet import FLYING, RIDING
-from metaopt_elevator._group.forecast import Forecast
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.instance.building import NONE
+from metaopt_elevator._group.simulation.fleet import FLYING, RIDING
 
 #: A call changes car only to gain more than this, so that rounding cannot send it round in circles.
 _LEAST_GAIN = 1e-6

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from metaopt import NO_MOVE, Ints, Neighbourhood, Neighbourhoods, Run, Solution, compiled
-from metaopt_elevator._group.forecast import Forecast
-from metaopt_elevator._group.separable import CarByCar
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.simulation.car_by_car import CarByCar
 
 #: Who goes with a call to another car: nobody; all of its car who wait with it; those of them for its floor.
 _ALONE, _LANDING, _PARTY = range(3)

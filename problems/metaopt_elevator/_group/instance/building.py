@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from metaopt import InputError, Struct, compiled, read_only
 from metaopt_elevator._calls import Floors
-from metaopt_elevator._group.settings import GroupSettings
+from metaopt_elevator._group.instance.settings import GroupSettings
 
 #: In place of a floor, a car or a call.
 NONE = -1

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from metaopt import Struct, compiled
-from metaopt_elevator._group.building import NONE, Building
-from metaopt_elevator._group.logbook import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE, Logbook
-from metaopt_elevator._group.passengers import Passengers
+from metaopt_elevator._group.instance.building import NONE, Building
+from metaopt_elevator._group.simulation.event_log import ALIGHTING, ARRIVAL, BOARDING, DEPARTURE, EventLog
+from metaopt_elevator._group.simulation.passengers import Passengers
 
 #: A car's phases: standing with its doors closed, standing with them open, and moving.
 CLOSED, OPEN, FLYING = range(3)
@@ -30,7 +30,7 @@ class Fleet(Struct):
         cars = building.cars
         self.building = building
         self.passengers = Passengers(room, queues=1 + 3 * cars * building.floors)
-        self.logbook = Logbook(entries)
+        self.logbook = EventLog(entries)
         #: Whether those whom a full car leaves behind lose their assignment.
         self.recalls = recalls
         #: When the next step is due: infinite for an idle car.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from metaopt import Struct, compiled
-from metaopt_elevator._group.building import NONE, Building
-from metaopt_elevator._group.fleet import Fleet
+from metaopt_elevator._group.instance.building import NONE, Building
+from metaopt_elevator._group.simulation.fleet import Fleet
 
 
 @compiled

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from metaopt import Struct, allocate, compiled
-from metaopt_elevator._group.building import NONE
+from metaopt_elevator._group.instance.building import NONE
 
 _TIMES = ("called", "since", "weight", "wait", "door_wait", "delivered")
 _INDICES = ("floor", "destination", "car", "queue", "before", "after")

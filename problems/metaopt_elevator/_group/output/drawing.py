@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from metaopt_elevator._group.fleet import Fleet
-from metaopt_elevator._group.logbook import ARRIVAL, BOARDING, DEPARTURE, FAILURE, RETURN
+from metaopt_elevator._group.simulation.event_log import ARRIVAL, BOARDING, DEPARTURE, FAILURE, RETURN
+from metaopt_elevator._group.simulation.fleet import Fleet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from metaopt import Ints, Struct, compiled
-from metaopt_elevator._group.fleet import Fleet
-from metaopt_elevator._group.instance import Instance
-from metaopt_elevator._group.score import Score
+from metaopt_elevator._group.instance.loading import Instance
+from metaopt_elevator._group.simulation.fleet import Fleet
+from metaopt_elevator._group.simulation.objective import Objective
 
 
 @compiled
@@ -15,7 +15,7 @@ class CarByCar(Struct):
     def __init__(self, instance: Instance) -> None:
         self.timeline = instance.timeline
         self.fleet = Fleet(instance.building, len(self.timeline.time))
-        self.score = Score(instance.settings)
+        self.score = Objective(instance.settings)
         self._scale = self.score.scale(self.timeline.weight)
 
     def total(self, cars: Ints) -> float:

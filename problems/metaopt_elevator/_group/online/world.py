@@ -10,15 +10,15 @@ import numpy as np
 
 from metaopt import InputError, Ints, Metrics, Outcome, Routine, Snapshot, Solution, Struct, World, compiled
 from metaopt_elevator._events import Call, CarFailure, CarReturn, PriorityChange
-from metaopt_elevator._group.algorithms import Rule
-from metaopt_elevator._group.building import NONE, Building
-from metaopt_elevator._group.decision import DecisionProblem
-from metaopt_elevator._group.forecast import Forecast
-from metaopt_elevator._group.group import MOST_OPEN, Group
-from metaopt_elevator._group.logbook import ENTRIES
-from metaopt_elevator._group.report import outcome
-from metaopt_elevator._group.rules import Dispatcher
-from metaopt_elevator._group.settings import LATEST, GroupSettings, Priority
+from metaopt_elevator._group.dispatching.dispatcher import Dispatcher
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.dispatching.rules import Rule
+from metaopt_elevator._group.instance.building import NONE, Building
+from metaopt_elevator._group.instance.settings import LATEST, GroupSettings, Priority
+from metaopt_elevator._group.online.decision import DecisionProblem
+from metaopt_elevator._group.output.metrics import outcome
+from metaopt_elevator._group.simulation.controller import MOST_OPEN, GroupController
+from metaopt_elevator._group.simulation.event_log import ENTRIES
 
 _FIRST_ROOM = 256
 
@@ -53,7 +53,7 @@ class GroupWorld(World):
 
     def __init__(self, building: Building, settings: GroupSettings, notes: Metrics) -> None:
         self.building, self.settings, self._notes = building, settings, notes
-        self.group = Group(building, _FIRST_ROOM, ENTRIES, recalls=True)
+        self.group = GroupController(building, _FIRST_ROOM, ENTRIES, recalls=True)
         self._forecast = Forecast(self.group, settings)
         self._forecast.anticipates = True
         self._driver = driver = _Driver(Dispatcher(self._forecast))

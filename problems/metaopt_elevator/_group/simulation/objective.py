@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from metaopt import Floats, Struct, compiled
-from metaopt_elevator._group.passengers import Passengers
-from metaopt_elevator._group.settings import GroupSettings
+from metaopt_elevator._group.instance.settings import GroupSettings
+from metaopt_elevator._group.simulation.passengers import Passengers
 
 OBJECTIVE_NAMES = {
     "wait": "mean wait, s",
@@ -15,7 +15,7 @@ OBJECTIVE_NAMES = {
 
 
 @compiled
-class Score(Struct):
+class Objective(Struct):
     """The objective as a cost: a weighted mean over the passengers, or minus a weighted count of them."""
 
     def __init__(self, settings: GroupSettings) -> None:

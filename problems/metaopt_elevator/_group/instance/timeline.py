@@ -12,8 +12,8 @@ import numpy as np
 from metaopt import Event, InputError, Struct, compiled, read_only
 from metaopt_elevator._calls import Calls
 from metaopt_elevator._events import Call, CarFailure, CarReturn, PriorityChange
-from metaopt_elevator._group.building import Building
-from metaopt_elevator._group.settings import LATEST, GroupSettings, Outage
+from metaopt_elevator._group.instance.building import Building
+from metaopt_elevator._group.instance.settings import LATEST, GroupSettings, Outage
 
 
 @compiled

@@ -8,7 +8,7 @@ import numpy as np
 
 from metaopt import Floats, InputError, Ints
 from metaopt_elevator._calls import MOST_CALLS, Calls, Floors
-from metaopt_elevator._group.settings import GroupSettings
+from metaopt_elevator._group.instance.settings import GroupSettings
 
 _FIVE_MINUTES = 300.0
 

@@ -7,19 +7,19 @@ import functools
 import numpy as np
 
 from metaopt import Metrics, Outcome, Routine
-from metaopt_elevator._group.drawing import draw
-from metaopt_elevator._group.fleet import Fleet
-from metaopt_elevator._group.group import Group
-from metaopt_elevator._group.score import Score
-from metaopt_elevator._group.settings import GroupSettings
+from metaopt_elevator._group.instance.settings import GroupSettings
+from metaopt_elevator._group.output.drawing import draw
+from metaopt_elevator._group.simulation.controller import GroupController
+from metaopt_elevator._group.simulation.fleet import Fleet
+from metaopt_elevator._group.simulation.objective import Objective
 from metaopt_elevator._metrics import passenger_times, summarise
 
 LONG_WAIT = 60.0
 
 
-def outcome(group: Group, settings: GroupSettings, notes: Metrics) -> Outcome:
+def outcome(group: GroupController, settings: GroupSettings, notes: Metrics) -> Outcome:
     """The solution names the car that delivered each call."""
-    passengers, score = group.passengers, Score(settings)
+    passengers, score = group.passengers, Objective(settings)
     cost = Routine(score.total, passengers)(passengers) * score.scale(passengers.weight[: passengers.count])
     cars = (passengers.car[: passengers.count] + 1).tolist()
     picture = functools.partial(draw, group.fleet)

@@ -10,10 +10,10 @@ import numpy as np
 
 from metaopt import InputError, Metrics, read_toml
 from metaopt_elevator._calls import MOST_FLOORS, Calls, Floors, read_calls
-from metaopt_elevator._group.building import CAR_DEFAULTS, FLOOR_HEIGHT, Building
-from metaopt_elevator._group.settings import MOST_CARS, GroupSettings
-from metaopt_elevator._group.timeline import Timeline
-from metaopt_elevator._group.traffic import PATTERNS, generate
+from metaopt_elevator._group.instance.building import CAR_DEFAULTS, FLOOR_HEIGHT, Building
+from metaopt_elevator._group.instance.settings import MOST_CARS, GroupSettings
+from metaopt_elevator._group.instance.timeline import Timeline
+from metaopt_elevator._group.instance.traffic import PATTERNS, generate
 
 #: By Barney's formula, with cars 80% full, this group can carry 12.7% of these people up in five minutes.
 _OFFICE = {"floors": 13, "cars": 4, "population": 900, "parking": "spread"}

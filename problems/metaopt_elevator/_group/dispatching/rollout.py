@@ -5,47 +5,47 @@ from __future__ import annotations
 import numpy as np
 
 from metaopt import Struct, compiled
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.fleet import FLYING, RIDING, Fleet
-from metaopt_elevator._group.group import MOST_OPEN, Group
-from metaopt_elevator._group.probes import MOST_PROBES, Probes
-from metaopt_elevator._group.route import Route
-from metaopt_elevator._group.settings import GroupSettings
-from metaopt_elevator._group.standing import StandingForecasts
+from metaopt_elevator._group.dispatching.future_calls import MOST_FUTURE_CALLS, FutureCalls
+from metaopt_elevator._group.dispatching.rollout_cache import RolloutCache
+from metaopt_elevator._group.dispatching.route import Route
+from metaopt_elevator._group.instance.building import NONE
+from metaopt_elevator._group.instance.settings import GroupSettings
+from metaopt_elevator._group.simulation.controller import MOST_OPEN, GroupController
+from metaopt_elevator._group.simulation.fleet import FLYING, RIDING, Fleet
 
 
 @compiled
-class Rehearsal(Struct):
+class Rollout(Struct):
     """Set `slot`, the car's `calls` and `time_price`. Then `run` gives the car's cost, and `probe_costs`."""
 
-    def __init__(self, group: Group, settings: GroupSettings, probes: Probes) -> None:
+    def __init__(self, group: GroupController, settings: GroupSettings, probes: FutureCalls) -> None:
         self.group, self.building = group, group.building
         self.ride_weight, self.fairness = float(settings.ride_weight), float(settings.fairness)
         self.slot = self.count = 0
         self.calls = np.zeros(MOST_OPEN, np.int64)
         #: What a second of the car's time costs those who have not yet called.
         self.time_price = 0.0
-        self.probe_costs = np.zeros(MOST_PROBES)
+        self.probe_costs = np.zeros(MOST_FUTURE_CALLS)
         self._probes = probes
         passengers = MOST_OPEN + int(group.building.capacity.max())
         self._model = Fleet(group.building, passengers)
         self._route = Route(group.building, 3 * passengers, self.ride_weight)
-        self._standing = StandingForecasts(group.fleet, passengers)
+        self._standing = RolloutCache(group.fleet, passengers)
         # For each of the model's passengers: the real call, and its cost.
         self._originals, self._costs = np.zeros(passengers, np.int64), np.zeros(passengers)
 
     def run(self) -> float:
         group, route, car = self.group, self._route, self.group.working[self.slot]
         route.car, route.flights, route.time_price = car, 0, self.time_price
-        is_standing = self._probes.count == 0 and self._is_in_force(car)
-        if is_standing and self._standing.holds(car):
+        is_cacheable = self._probes.count == 0 and self._is_in_force(car)
+        if is_cacheable and self._standing.holds(car):
             cost = self._standing.recall(route)
         else:
             self._simulate(car)
             cost, count = self._passengers_cost(), self._model.passengers.count
-            if is_standing:
+            if is_cacheable:
                 self._standing.keep(route, self._originals[:count], self._costs[:count])
-            self._try_probes()
+            self._price_future_calls()
         # The calls that are no longer open are not simulated. Each is taken to delay these by one stop.
         cost += self.count * group.backlog[self.slot] * self.building.stop[car]
         return float(cost + self.time_price * self._busy_time())
@@ -91,7 +91,7 @@ class Rehearsal(Struct):
         self._originals[copy] = call
         return copy
 
-    def _try_probes(self) -> None:
+    def _price_future_calls(self) -> None:
         probes = self._probes
         for probe in range(probes.count):
             cost = self._route.cost_of_call(probes.time[probe], probes.floor[probe], probes.destination[probe])

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from metaopt import END, ConstructionGraph, Ints, Run, Solution, compiled
-from metaopt_elevator._group.building import NONE
-from metaopt_elevator._group.forecast import Forecast
-from metaopt_elevator._group.playback import Playback
+from metaopt_elevator._group.dispatching.forecast import Forecast
+from metaopt_elevator._group.dispatching.replay import Replay
+from metaopt_elevator._group.instance.building import NONE
 
 #: A car that adds this many seconds more than the best one looks half as good.
 _HALVING = 10.0
@@ -71,7 +71,7 @@ class DecisionGraph(_AssignmentGraph):
 class InstanceGraph(_AssignmentGraph):
     """Over all the calls, with the group simulated up to each. With `hindsight`, the next calls count too."""
 
-    def __init__(self, run: Run, playback: Playback, hindsight: bool) -> None:
+    def __init__(self, run: Run, playback: Replay, hindsight: bool) -> None:
         super().__init__(run, playback.size, playback.group.building.cars)
         self.playback, self.hindsight = playback, hindsight
 

@@ -1,0 +1,1 @@
+"""The metrics and the picture of a finished simulation."""

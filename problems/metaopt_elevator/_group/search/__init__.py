@@ -1,0 +1,1 @@
+"""The construction graphs and the moves that metaheuristics search an assignment with."""

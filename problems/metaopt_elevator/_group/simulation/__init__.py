@@ -1,0 +1,1 @@
+"""How cars carry passengers under a given assignment, and what that costs."""
