@@ -33,6 +33,8 @@ def find_header(grid: Grid, path: FilePath) -> tuple[list[str] | None, int]:
         return _header_of_text(grid, rows, path)
     first_record = next((index for index, row in enumerate(rows) if _is_record(row, columns)), len(rows))
     widths = _add_corners(rows, grid.widths[:first_record].tolist(), columns)
+    while len(columns) == 1 and first_record > 0 and _is_damaged_record(rows, first_record - 1, columns[0]):
+        first_record -= 1
     place = _header_row(rows[:first_record], columns)
     if place is not None:
         header, start = _with_units(rows, place, widths[place])
@@ -75,6 +77,13 @@ def _value_columns(rows: list[list[str]]) -> list[int]:
 def _is_record(row: list[str], columns: list[int]) -> bool:
     filled = [cell for cell in row if cell]
     return all(is_value(row[column]) for column in columns) or (len(filled) > 1 and all(map(is_value, filled)))
+
+
+def _is_damaged_record(rows: list[list[str]], index: int, column: int) -> bool:
+    """With one column of values, a bad one would pass for its name. The row's labels then recur below."""
+    below = {cell for row in rows[index + 1 :] for cell in row}
+    labels = [cell for place, cell in enumerate(rows[index]) if cell and place != column]
+    return len(labels) > 1 and any(label in below for label in labels)
 
 
 def _is_title(row: list[str]) -> bool:

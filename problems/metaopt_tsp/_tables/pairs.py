@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import warnings
 
 import numpy as np
@@ -108,15 +109,19 @@ def _cities(table: Table, columns: list[int]) -> tuple[list[str], Ints]:
     for row, end in np.argwhere(cells == "")[:1]:
         raise table.error("the cell is empty", int(row), columns[end])
     labels: list[str] = cells.ravel().tolist()
-    keys = {
-        label: whole[1] if (whole := _WHOLE.fullmatch(label)) else label.casefold() for label in dict.fromkeys(labels)
-    }
+    keys = {label: _key(label) for label in dict.fromkeys(labels)}
     names: dict[str, str] = {}
     for label, key in keys.items():
         names.setdefault(key, key if key.isdecimal() else label)
     order = sorted(names, key=int) if all(map(_WHOLE.fullmatch, names)) else list(names)
     city_of = {key: city for city, key in enumerate(order)}
     return [names[key] for key in order], np.array([city_of[keys[label]] for label in labels]).reshape(-1, 2)
+
+
+def _key(label: str) -> str:
+    """One text for all the ways to write a city's name or number."""
+    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text.rstrip(".")
 
 
 def _with_ways_back(

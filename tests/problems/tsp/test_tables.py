@@ -25,6 +25,7 @@ DISTANCES = [
     "Origin City,Destination City,km\n" + BOTH_WAYS,
     "hier,dort,Strecke\n" + PAIRS,
     PAIRS,
+    PAIRS.replace("C,D", "c,Ｄ."),
     "i,j,cost\n" + NUMBERED,
     "city1,city2,d\n" + "".join(reversed(NUMBERED.splitlines(keepends=True))),
     ",A,B,C,D\nA,0,5,7,3\nB,-,0,4,9\nC,-,-,0,6\nD,-,-,-,0\n",
@@ -120,6 +121,8 @@ def test_pairs_that_are_left_out_are_forbidden_aloud(tmp_path):
     ("content", "message"),
     [
         (PAIRS + "A,B,6\n", "line 7: an earlier line gives another distance from 'A' to 'B'"),
+        ("from,to,km\n" + PAIRS.replace("5", "n/a"), "line 2: column 'km': 'n/a' is not a number"),
+        (PAIRS.replace("5", "about 5"), "line 1: column 3: 'about 5' is not a number"),
         ("from,to,km\nA,B,1\nA,,2\n", "line 3: column 'to': the cell is empty"),
         ("lat,lon\n52.5 N,13.4 E\n2.3 E,48.8 N\n", "line 3: column 'lat': '2.3 E' is not a latitude"),
         ("lat,lon\n52°61'N,13.4 E\n", "line 2: .* is not a latitude"),
