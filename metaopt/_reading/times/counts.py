@@ -105,7 +105,7 @@ def _likely_pattern(numbers: Seconds, cells: Cells) -> str | None:
         crosses = low // 100 != high // 100
         is_many = crosses and low >= 100 and len(np.unique(numbers[numbers % 10 > 0])) >= 12
         likely = {"hhmmss": crosses and low >= 10_000, "hhmm": is_many}
-        if is_padded and low >= 100:
+        if is_padded and crosses:
             likely = {pattern: _PACKED[pattern][0] == lengths[0] for pattern in likely}
     else:
         likely = {"hh.mm": low >= 5 and (np.strings.find(cells, ".") == lengths - 3).all()}

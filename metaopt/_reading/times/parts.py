@@ -11,7 +11,7 @@ import numpy as np
 from metaopt._reading.cells import UNCALCULATED, quoted
 from metaopt._reading.names import time_unit, words_of
 from metaopt._reading.times.clocks import date_in, is_clock
-from metaopt._reading.times.counts import DAY, HOUR, is_duration
+from metaopt._reading.times.counts import HOUR, is_duration
 from metaopt._reading.times.dates import is_date, is_weekday, lacks_year
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ _PART_CALLED = {
 #: Words that leave a part's name what it is, as in 'day no' and 'call hour'.
 _FILLERS = {"of", "the", "no", "nr", "num", "number", "index", "id", "name", "call", "log", "sim", "simulation"}
 _FILLERS |= {"service", "calendar", "test", "study", "day", "week", "month", "year"}
+_FILLERS |= {"business", "work", "working", "operating", "survey", "trial", "run", "event", "record", "sample"}
 _HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT)?[-+]\d\d:?\d\d")
 _WHOLE = re.compile(r"\d+(?:\.0+)?")
@@ -59,7 +60,7 @@ def find_parts(table: Table, column: int, skip: Collection[int]) -> dict[str, in
         return parts | _day_parts(table, column, named, others, stem)
     parts = _numbered_clock(table, column, named, others, stem)
     days = _day_parts(table, column, named, others, stem)
-    return parts if "time" in parts and days and _runs_on(table, column, days) else parts | days
+    return parts if "time" in parts and days and _counts_from_1970(table, column) else parts | days
 
 
 def _title(table: Table, column: int) -> str:
@@ -203,15 +204,7 @@ def _choose_date(table: Table, column: int, dates: list[int], stem: set[str]) ->
     return varying[0]
 
 
-def _runs_on(table: Table, column: int, days: dict[str, int]) -> bool:
-    """Whether numbers count on through the days, and so need no date."""
+def _counts_from_1970(table: Table, column: int) -> bool:
     if is_duration(str(table.cells[0, column])):
         return False
-    numbers = table.numbers(column)
-    unit = time_unit(_title(table, column))
-    highest = float(numbers.max()) * (unit or 1.0)
-    if highest <= DAY or (unit is None and highest < 250_000 and "hh" in _title(table, column).casefold()):
-        return False
-    cells = table.cells[np.argsort(numbers, kind="stable")][:, list(days.values())]
-    changes = np.count_nonzero((cells[1:] != cells[:-1]).any(axis=1))
-    return bool(highest >= _ELAPSED_SINCE_1970 or changes < len(set(map(tuple, cells.tolist()))))
+    return bool(table.numbers(column).min() * (time_unit(_title(table, column)) or 1.0) >= _ELAPSED_SINCE_1970)

@@ -53,12 +53,7 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
         seconds = seconds + table.numbers(parts[part]) * _SECONDS_IN[part]
     column = parts.get("time", parts.get("hour", min(parts.values())))
     if kind == "count":
-        if days is None or days.min() == days.max():
-            return seconds
-        for row in np.flatnonzero(seconds > 1.25 * DAY)[:1]:  # A day of service may end after midnight.
-            cause = "is more than a day, so it cannot count from the row's date; remove the dates if it runs on"
-            raise table.error(f"{quoted(table.cells[row, column])} {cause}", int(row), column)
-        return np.asarray(seconds + DAY * (days - days.min()))
+        return seconds if days is None else _dated_counts(table, column, seconds, DAY * (days - days.min()))
     if kind == "clock":
 
         def warn(row: int, cause: str) -> None:
@@ -68,6 +63,17 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
             seconds = seconds + DAY * (midnights_passed(seconds, warn) if days is None else days - days.min())
     # Rounding takes away the noise that adding whole days leaves in fractions of a second.
     return np.round(seconds - float(seconds.min()), 6)
+
+
+def _dated_counts(table: Table, column: int, seconds: Seconds, midnights: Days) -> Seconds:
+    """Numbers count from each row's midnight, unless they pass a day and keep step with the dates."""
+    if not midnights.any() or (seconds.max() > DAY and np.ptp(seconds - midnights) < DAY):
+        return seconds
+    for row in np.flatnonzero(seconds > 1.25 * DAY)[:1]:  # A day of service may end after midnight.
+        cause = "is more than a day, and does not keep step with the dates; give the unit in the header, as in"
+        cause += " 'time (ms)' or 'time (hhmmss)', or remove the dates if they do not belong to it"
+        raise table.error(f"{quoted(table.cells[row, column])} {cause}", int(row), column)
+    return seconds + midnights
 
 
 @contextlib.contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import warnings
 
 import numpy as np
@@ -24,6 +25,9 @@ _ROLE_CALLED = {
 }
 #: Without a usual name for the time, a column with one of these will do.
 _LESSER_TIMES = ("hour hours hr hh h", "minute minutes min mins", "second sec secs s", "ms milliseconds", "date")
+_CLOCK = re.compile(r"\d\d?:[\d:.,]+(?: ?[AaPp][Mm])?")
+_STAMP = re.compile(r"\d[ T]\d\d?:\d\d")
+_HALF_A_DAY = 43_200.0
 _OF_THE_CALL = {"call", "request", "arrival", "elapsed", "of", "day"}
 
 
@@ -126,14 +130,18 @@ def _readings_of_time(table: Table, ends: Roles, times: list[int]) -> list[Roles
     first = with_time(table, ends, times[0])
     if "arrival" in words(table, times[0]):  # That may be the car's, if anything else is called a time.
         times = times + [column for column in table.columns if _is_moment(table, column)]
-    readings = [first]
-    for column in dict.fromkeys(times):
-        if column not in first.values():
-            seconds = _seconds(table, first)
-            with contextlib.suppress(InputError):
-                rival = with_time(table, ends, column)
-                if abs(_seconds(table, rival) - seconds).max() >= 1:
-                    readings.append(rival)
+    least = dict.fromkeys(times, 1.0)
+    if first.keys() == {*ENDS, "time"} and _CLOCK.fullmatch(str(table.cells[0, times[0]])):
+        # A timestamp under any name is a rival if it shows that the clock times are of several days.
+        stamps = [column for column in table.columns if _STAMP.search(str(table.cells[0, column])[:80])]
+        least = dict.fromkeys(stamps, _HALF_A_DAY) | least
+    rivals = [column for column in least if column not in first.values()]
+    readings, seconds = [first], _seconds(table, first) if rivals else 0.0
+    for column in rivals:
+        with contextlib.suppress(InputError):
+            rival = with_time(table, ends, column)
+            if abs(_seconds(table, rival) - seconds).max() >= least[column]:
+                readings.append(rival)
     return readings
 
 

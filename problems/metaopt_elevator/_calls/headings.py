@@ -39,9 +39,9 @@ _PEOPLE = {
 _PEOPLE |= {"passagiere", "fahrgäste", "personnes", "passagers", "pasajeros", "npax", "npassengers", "人数"}
 _ONE_PERSON = {"passenger", "person", "rider", "head", "group", "party", "batch"}
 _AMOUNTS = {"count", "cnt", "size", "qty", "quantity", "anzahl"}
-_FILLERS = {"n", "no", "nr", "nb", "num", "number", "of", "total"}
+_FILLERS = {"n", "no", "nr", "nb", "num", "number", "of", "in", "total"}
 #: Some logs count passengers under these, and others number the rows or weigh the car.
-_VAGUE = {"load", "demand", "volume", "trips", "calls", "amount", "users"}
+_VAGUE = {"load", "demand", "volume", "trips", "calls", "amount", "users", "boarded", "boarding", "boardings"}
 _WAYS = {"up", "down", "dn", "u", "d", "↑", "↓", "▲", "▼", "auf", "ab"}
 _SAMPLE = 200
 
@@ -93,9 +93,11 @@ def counts_passengers(table: Table, column: int) -> bool | None:
     if telling and telling <= _PEOPLE | _ONE_PERSON | _AMOUNTS:
         if telling & _PEOPLE or (telling & _AMOUNTS and telling & _ONE_PERSON):
             return table.is_numeric(column) or not numbers_the_rows(table, column, distinct=True)
-        if telling & _AMOUNTS - {"size"} and _could_count(table, column):
-            return True
-    may = named and (named & _PEOPLE or telling <= _ONE_PERSON | _AMOUNTS | _VAGUE)
+        if telling & _AMOUNTS - {"size"} and table.is_numeric(column):
+            return None if len(table) > 1 and numbers_the_rows(table, column) else True
+    if named & _PEOPLE and "id" not in named and table.is_numeric(column):
+        return None
+    may = named and (telling <= _ONE_PERSON | _AMOUNTS | _VAGUE)
     return None if may and "id" not in named and _could_count(table, column) else False
 
 

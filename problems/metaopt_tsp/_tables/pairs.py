@@ -38,6 +38,8 @@ def pair_roles(table: Table) -> Roles | None:
     if len(measures) > 1:
         ways = "; ".join(f"for {shown(table, each)!r} add {option(ends | {'distance': each})}" for each in measures)
         raise table.error(f"each pair of cities has {len(measures)} measures. Say which to minimise: {ways}")
+    if len(table.columns) == 3:  # If that is no column of numbers, reading it says why.
+        measures = [column for column in table.columns if column not in ends.values()]
     return ends | {"distance": measures[0]} if measures else None
 
 
@@ -66,7 +68,7 @@ def _ends_by_their_names(table: Table) -> Roles | None:
 
 
 def _share_labels(table: Table, one: int, other: int) -> bool:
-    ones, others = (set(table.cells[:, column].tolist()) - {""} for column in (one, other))
+    ones, others = (set(map(_key, set(table.cells[:, column].tolist()))) - {""} for column in (one, other))
     differ = int(np.count_nonzero(table.cells[:, one] != table.cells[:, other]))
     return 3 * len(ones & others) >= len(ones | others) > 0 and 2 * differ >= len(table)
 

@@ -109,6 +109,7 @@ def test_a_column_of_dates_beside_the_clock(tmp_path):
         ("time,date\n08:00:00,2024-03-04T00:00:00\n08:00:02,2024-03-05T00:00:00", DAY + 2),
         ("time,date,year\n08:00:00,Feb 28,2023\n08:00:02,Mar 1,2023", DAY + 2),
         ("time,year\nFeb 28 08:00:00,2024\nMar 1 08:00:02,2024", 2 * DAY + 2),
+        ("time,Business Day\n08:00:00,1\n08:00:02,2", DAY + 2),
         ("time,day\n08:00:00,1\n08:00:02,2", DAY + 2),
         ("time,day\n08:00:00,Friday\n08:00:02,Monday", 3 * DAY + 2),
         ("time,day of week\n08:00:00,5\n08:00:02,1", 3 * DAY + 2),
@@ -141,6 +142,7 @@ def test_a_time_that_is_spread_over_columns(tmp_path, content, apart):
         ("0.999988426 | 1.000011574", "time (days)", [2]),
         ("075950 | 080010", "time (hhmmss)", [20]),
         ("75950 | 80010", "time (s)", [4060]),
+        ("235959 | 000001", "time (hhmmss)", [2]),
         ("0759 | 0801", "time (hhmm)", [120]),
         ("7.59 | 8.01", "time (hh.mm)", [120]),
         ("00:05 | 01:10", "time (mm:ss)", [65]),
@@ -166,6 +168,13 @@ def test_two_columns_of_dates_need_a_choice(tmp_path):
     ):
         read_table(saved(tmp_path, content)).times(0)
     assert read_table(saved(tmp_path, content.replace("opened", "date"))).times(0).tolist() == [0, DAY]
+
+
+def test_numbers_that_are_out_of_step_with_their_dates(tmp_path):
+    content = "time,date\n235959,20240304\n1,20240305\n"
+    with pytest.raises(InputError, match=r"line 2: .*more than a day.*time \(hhmmss\)"):
+        read_table(saved(tmp_path, content)).times(0)
+    assert read_table(saved(tmp_path, content.replace("time", "time (hhmmss)"))).times(0).tolist() == [0, 2]
 
 
 def test_a_shuffled_day_is_one_day(tmp_path):

@@ -52,6 +52,11 @@ def test_logs_that_need_no_option(tmp_path, content, rows):
     [
         ("request_time,arrival_time,from,to\n0,30,0,5\n4,70,3,1\n", [[(0, 0, 5), (4, 3, 1)], [(30, 0, 5), (70, 3, 1)]]),
         ("press_time,arrival_time,from,to\n0,30,0,5\n4,70,3,1\n", [[(0, 0, 5), (4, 3, 1)], [(30, 0, 5), (70, 3, 1)]]),
+        (
+            "time,from,to,created\n08:00:00,0,5,2024-03-04 08:00:00\n08:00:02,4,1,2024-03-05 08:00:02\n",
+            [[(0, 0, 5), (2, 4, 1)], TWO_DAYS],
+        ),
+        ("time,from,to,count\n0,0,5,1\n4,3,1,2\n", [CROWD[2:5], CROWD[2:4]]),
         ("time,from,source,to\n0,1,2,5\n", [[(0, 1, 5)], [(0, 2, 5)]]),
         ("time,from,to,n\n0,0,5,3\n4,3,1,12\n", [CROWD, [(0, 0, 5), (4, 3, 1)]]),
         ("time,from,to,people waiting\n0,0,5,3\n4,3,1,12\n", [CROWD, [(0, 0, 5), (4, 3, 1)]]),

@@ -123,6 +123,7 @@ def test_pairs_that_are_left_out_are_forbidden_aloud(tmp_path):
         (PAIRS + "A,B,6\n", "line 7: an earlier line gives another distance from 'A' to 'B'"),
         ("from,to,km\n" + PAIRS.replace("5", "n/a"), "line 2: column 'km': 'n/a' is not a number"),
         (PAIRS.replace("5", "about 5"), "line 1: column 3: 'about 5' is not a number"),
+        ("from,to,km\nA,B,5 km\nA,C,7 km\n", "line 2: column 'km': '5 km' is not a number"),
         ("from,to,km\nA,B,1\nA,,2\n", "line 3: column 'to': the cell is empty"),
         ("lat,lon\n52.5 N,13.4 E\n2.3 E,48.8 N\n", "line 3: column 'lat': '2.3 E' is not a latitude"),
         ("lat,lon\n52°61'N,13.4 E\n", "line 2: .* is not a latitude"),
