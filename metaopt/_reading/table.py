@@ -21,7 +21,6 @@ from metaopt._reading.names import split_unit
 from metaopt._reading.numerals import parse_numbers, shown_mark
 from metaopt._reading.records import is_json, read_records
 from metaopt._reading.text import FilePath, decode, read_bytes
-from metaopt._reading.times import find_parts, read_times
 from metaopt._reading.workbook import is_workbook, read_workbook
 
 _SAMPLE = 50
@@ -90,6 +89,8 @@ class Table:
         Numbers are seconds, or in the unit that the header gives. Clock times and timestamps count from
         the earliest.
         """
+        from metaopt._reading.times import read_times  # late, as its patterns would slow every start
+
         return read_times(self, self.time_parts(column) if parts is None else parts)
 
     def time_parts(self, column: int, skip: Collection[int] = ()) -> dict[str, int]:
@@ -97,6 +98,8 @@ class Table:
 
         The parts are time, date, year, month, week, day, weekday, hour, minute, second, millisecond, ampm and zone.
         """
+        from metaopt._reading.times import find_parts
+
         return find_parts(self, column, skip)
 
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from metaopt import InputError, MetaoptWarning, Metrics
+
+Layout = Literal["auto", "coordinates", "matrix"]
 
 MOST_CITIES = 200_000
 MOST_MATRIX_CITIES = 20_000

@@ -8,9 +8,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from metaopt import InputError, read_table
-from metaopt_tsp._cities import MOST_CITIES, MOST_MATRIX_CITIES, Cities
+from metaopt_tsp._cities import MOST_CITIES, MOST_MATRIX_CITIES, Cities, Layout
 from metaopt_tsp._sections import is_tsplib, read_sections
-from metaopt_tsp._tables import Layout, cities_in_table
 from metaopt_tsp._tsplib import cities_in_sections, tour_in_sections
 
 __all__ = [
@@ -33,7 +32,7 @@ def read_cities(
         raise InputError(f"layout must be auto, coordinates or matrix, not {layout!r}")
     if is_tsplib(path):
         return cities_in_sections(read_sections(path))
-    return cities_in_table(read_table(path), layout, columns, symmetric)
+    return _in_table(path, layout, columns, symmetric)
 
 
 def as_cities(given: Any, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
@@ -47,7 +46,13 @@ def as_cities(given: Any, layout: Layout, columns: str | None, symmetric: bool |
         with contextlib.suppress(InputError):  # A large matrix of plain numbers need not become text.
             names = [] if labels == list(range(len(labels))) else list(map(str, labels))
             return Cities.from_matrix(given, symmetric).named(names)
-    return cities_in_table(read_table(given), layout, columns, symmetric)
+    return _in_table(given, layout, columns, symmetric)
+
+
+def _in_table(source: Any, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
+    from metaopt_tsp._tables import cities_in_table  # late, as every command loads this plugin
+
+    return cities_in_table(read_table(source), layout, columns, symmetric)
 
 
 def read_tour(path: str | os.PathLike[str]) -> list[int] | None:

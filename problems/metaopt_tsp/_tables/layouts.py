@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal
 
 from metaopt import Table
-from metaopt_tsp._cities import Cities
+from metaopt_tsp._cities import Cities, Layout
 from metaopt_tsp._tables.angles import with_pairs_split
 from metaopt_tsp._tables.columns import given_roles, option, shape
 from metaopt_tsp._tables.coordinates import bare_axes, cities_at, other_angles, unnamed_axes, usual_axes
 from metaopt_tsp._tables.matrices import cities_in_square, labelled_columns, square_columns, with_numbered_header
 from metaopt_tsp._tables.pairs import cities_between, may_be_numbered_pairs, pair_roles
-
-Layout = Literal["auto", "coordinates", "matrix"]
 
 
 def cities_in_table(table: Table, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
