@@ -40,7 +40,7 @@ def sequences(draw, problem):
 def plain_run(problem, sequence):
     """The objective, and when each call boards and is delivered, by the rules as the manual words them."""
     s = problem.settings
-    time, origin, destination = (column.tolist() for column in vars(problem.calls).values())
+    time, origin, destination = zip(*problem.calls.rows(), strict=True)
     coming, waiting, riding, boarded, delivered = list(range(len(time))), [], [], {}, {}
     clock, floor, targets = 0.0, s.start_floor, list(sequence[1:])
 

@@ -19,6 +19,7 @@ from metaopt._reading.names import is_row_of_units
 from metaopt._reading.text import FilePath
 
 _ROWS_SEARCHED = 60
+_DIGIT = re.compile(r"\d")
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -29,9 +30,11 @@ def find_header(grid: Grid, path: FilePath) -> tuple[list[str] | None, int]:
         return list(grid.names), 0
     columns = _value_columns(rows)
     if not columns:
-        raise InputError("the file holds no rows of numbers", path)
+        return _header_of_text(grid, rows, path)
     first_record = next((index for index, row in enumerate(rows) if _is_record(row, columns)), len(rows))
     widths = _add_corners(rows, grid.widths[:first_record].tolist(), columns)
+    while len(columns) == 1 and first_record > 0 and _is_damaged_record(rows, first_record - 1, columns[0]):
+        first_record -= 1
     place = _header_row(rows[:first_record], columns)
     if place is not None:
         header, start = _with_units(rows, place, widths[place])
@@ -54,6 +57,16 @@ def find_end(grid: Grid, path: FilePath) -> int:
     return end
 
 
+def _header_of_text(grid: Grid, rows: list[list[str]], path: FilePath) -> tuple[list[str], int]:
+    """Where every value is in a form of its own, such as '52 N', the header is the last row above any digit."""
+    start = next((index for index, row in enumerate(rows) if _DIGIT.search("".join(row)) and not _is_title(row)), 0)
+    if start == 0 or grid.separator == SPACES or _is_title(rows[start - 1]):
+        raise InputError("the file holds no rows of numbers", path)
+    header = rows[start - 1][: grid.widths[start - 1]]
+    _check_widths(grid, start, len(header), "the header", path)
+    return header, start
+
+
 def _value_columns(rows: list[list[str]]) -> list[int]:
     """The columns that mostly hold values, judged by the later rows, which lie below any titles."""
     rows = [row for row in rows if any(map(is_value, row))]
@@ -64,6 +77,13 @@ def _value_columns(rows: list[list[str]]) -> list[int]:
 def _is_record(row: list[str], columns: list[int]) -> bool:
     filled = [cell for cell in row if cell]
     return all(is_value(row[column]) for column in columns) or (len(filled) > 1 and all(map(is_value, filled)))
+
+
+def _is_damaged_record(rows: list[list[str]], index: int, column: int) -> bool:
+    """With one column of values, a bad one would pass for its name. The row's labels then recur below."""
+    below = {cell for row in rows[index + 1 :] for cell in row}
+    labels = [cell for place, cell in enumerate(rows[index]) if cell and place != column]
+    return len(labels) > 1 and any(label in below for label in labels)
 
 
 def _is_title(row: list[str]) -> bool:
