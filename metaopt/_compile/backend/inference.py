@@ -25,7 +25,7 @@ class _Remembering(Context):  # type: ignore[misc]
             return super().resolve_function_type(function, args, kws)
         kinds = [types.unliteral(kind) for kind in args]
         # For these Numba would compile a function, which `lowering` has no use for.
-        if name in (int, float) and kinds in ([types.int64], [types.float64]):
+        if name in (int, float) and kinds in ([types.int64], [types.float64], [types.boolean]):
             return signature(types.int64 if name is int else types.float64, *kinds)
         if (
             name in (min, max)

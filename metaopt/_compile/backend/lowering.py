@@ -99,7 +99,7 @@ class LeanLower(lowering.Lower):  # type: ignore[misc]
                 return self._extreme(name, expression, result)
             if (
                 name in (int, float)
-                and kinds[0] in _INSTRUCTIONS
+                and kinds[0] in (*_INSTRUCTIONS, types.boolean)
                 and result == (types.int64 if name is int else types.float64)
             ):
                 return self.operand(expression.args[0], result)
