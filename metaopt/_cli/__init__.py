@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from types import FrameType
 from typing import Annotated
 
 import typer
@@ -38,9 +43,29 @@ app.command()(kit.new)
 app.command()(kit.check)
 
 
+@contextlib.contextmanager
+def _terminating_gently() -> Iterator[None]:
+    """SIGTERM, which batch schedulers and containers send, does what Ctrl-C would do at that moment."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    is_ours = (
+        threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    )
+    if is_ours:
+        signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 when done, 2 for bad input, 1 for any other failure and 130 after Ctrl-C."""
-    with terminal.notices():
+    """Exit with 0 when done, 2 for bad input, 1 for any other failure and 130 after Ctrl-C or SIGTERM."""
+    with terminal.notices(), _terminating_gently():
         try:
             app(arguments, prog_name="metaopt")
         except (MetaoptError, MemoryError) as error:

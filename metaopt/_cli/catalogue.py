@@ -25,6 +25,10 @@ def _runs_on(algorithm: type[metaopt.Algorithm]) -> list[str]:
     return [name for name, problem in metaopt.problems().items() if issubclass(problem, algorithm.needs)]
 
 
+def _where(algorithm: type[metaopt.Algorithm]) -> str:
+    return " ".join(_runs_on(algorithm)) or f"any with {getattr(algorithm.needs, 'offers', algorithm.needs.__name__)}"
+
+
 def list_all(plugins: options.Plugins = None) -> None:
     """Show the problems, the algorithms, and which runs on which."""
     options.load_plugins(plugins)
@@ -33,7 +37,7 @@ def list_all(plugins: options.Plugins = None) -> None:
         for name, cls in metaopt.problems().items()
     ]
     terminal.show_table(problems, ("name", "online", "about"), "Problems")
-    algorithms = [(name, " ".join(_runs_on(cls)), _headline(cls)) for name, cls in metaopt.algorithms().items()]
+    algorithms = [(name, _where(cls), _headline(cls)) for name, cls in metaopt.algorithms().items()]
     terminal.show_table(algorithms, ("name", "runs on", "about"), "Algorithms")
 
 
@@ -62,7 +66,7 @@ def _describe_problem(cls: type[metaopt.Problem]) -> None:
 def _describe_algorithm(cls: type[metaopt.Algorithm]) -> None:
     from metaopt._plugins.registry import registry
 
-    print(terminal.plain(f"{cls.name}: {_about(cls)}\nRuns on: {', '.join(_runs_on(cls))}"))
+    print(terminal.plain(f"{cls.name}: {_about(cls)}\nRuns on: {', '.join(_runs_on(cls)) or _where(cls)}"))
     # Defaults that depend on the problem are shown as they come out on the first that was registered.
     example = next((name for name, problem in registry().problems.items() if issubclass(problem, cls.needs)), None)
     settled = {} if example is None else dict(cls().settle(metaopt.load_problem(example)))

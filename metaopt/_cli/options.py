@@ -46,6 +46,19 @@ Target = Annotated[
     typer.Option("--target", metavar="V", help="An objective that is good enough.", rich_help_panel=_BUDGET),
 ]
 
+StallSeconds = Annotated[
+    float | None,
+    typer.Option("--stall-seconds", metavar="S", help="Seconds in a row with no gain.", rich_help_panel=_BUDGET),
+]
+StallEvaluations = Annotated[
+    int | None,
+    typer.Option("--stall-evaluations", metavar="N", help="Evaluations with no gain.", rich_help_panel=_BUDGET),
+]
+StallIterations = Annotated[
+    int | None,
+    typer.Option("--stall-iterations", metavar="N", help="Iterations with no gain.", rich_help_panel=_BUDGET),
+]
+
 Online = Annotated[
     bool,
     typer.Option("--online", help="See only the past, and re-plan at each event. The budget is then per decision."),

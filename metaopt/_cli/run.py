@@ -12,18 +12,9 @@ import typer
 
 import metaopt
 from metaopt._cli import options, terminal
+from metaopt._cli.summary import summarise
 from metaopt._errors import InputError
 from metaopt._writing import check_writable
-
-_SHOWN = 30  # values of the solution in a summary
-_STOPS = {
-    "optimal": "proved optimal",
-    "finished": "nothing left to do",
-    "memory": "a wider search would exceed the `memory` parameter; not proved optimal",
-    "interrupted": "interrupted; this is the best so far",
-    "error": "the objective failed; this is the best so far",
-    "target": "the target was reached",
-}
 
 
 def _file(name: str, help: str) -> Any:
@@ -32,7 +23,7 @@ def _file(name: str, help: str) -> Any:
 
 def run(
     problem_name: options.ProblemName,
-    algorithm_name: options.AlgorithmName,
+    algorithm_name: options.AlgorithmName = "auto",
     instance: options.Instance = None,
     problem_settings: options.ProblemSettings = None,
     algorithm_settings: options.AlgorithmSettings = None,
@@ -41,6 +32,15 @@ def run(
     evaluations: options.Evaluations = None,
     seconds: options.Seconds = None,
     target: options.Target = None,
+    stall_seconds: options.StallSeconds = None,
+    stall_evaluations: options.StallEvaluations = None,
+    stall_iterations: options.StallIterations = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Searches side by side. Default: 1, and for auto one on each core.")
+    ] = None,
+    keep: Annotated[
+        int | None, typer.Option(metavar="K", help="Also give the K best distinct solutions; or a front's most points.")
+    ] = None,
     start: Annotated[Path | None, _file("--start", "Begin from this solution.")] = None,
     checkpoint: Annotated[
         Path | None, _file("--checkpoint", "Save the search here, and resume it if it exists.")
@@ -57,6 +57,8 @@ def run(
 
     if online and (start or checkpoint):
         raise InputError("an online run takes neither --start nor --checkpoint")
+    if online and (keep or (workers or 1) > 1):
+        raise InputError("an online run takes neither --keep nor --workers")
     if memory and not online:
         raise InputError("--memory needs --online")
     for path, check in ((out, check_writable), (plot, check_plot_path)):
@@ -65,7 +67,14 @@ def run(
     failure: BaseException | None = None
     with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
         options.load_plugins(plugins)
-        budget = metaopt.Budget(iterations=iterations, evaluations=evaluations, seconds=seconds, target=target)
+        stalls = {
+            "stall_seconds": stall_seconds,
+            "stall_evaluations": stall_evaluations,
+            "stall_iterations": stall_iterations,
+        }
+        budget = metaopt.Budget(
+            iterations=iterations, evaluations=evaluations, seconds=seconds, target=target, **stalls
+        )
         algorithm = metaopt.load_algorithm(algorithm_name, **options.pairs(algorithm_settings))
         began = time.perf_counter()
         problem = metaopt.load_problem(problem_name, instance, **options.pairs(problem_settings))
@@ -74,6 +83,7 @@ def run(
         extras: dict[str, Any] = {"memory": memory} if memory else {}
         if not online:
             extras = {"start": start and metaopt.read_solution(problem, start), "checkpoint": checkpoint}
+            extras |= {"workers": workers, "keep": keep}
         reading = time.perf_counter() - began
         try:
             result = _solve(problem, algorithm, budget, online, seed=seed, **extras)
@@ -87,7 +97,7 @@ def run(
         if as_json:
             print(result.to_json())
         else:
-            _summarise(problem, result)
+            summarise(problem, result)
     finally:  # a closed pipe must not cost the files
         if out is not None:
             metaopt.save_solution(problem, result, out)
@@ -103,25 +113,11 @@ def _solve(
     with terminal.progress_bar(f"{algorithm.name} on {problem.name}") as show:
 
         def report(progress: metaopt.Progress) -> None:
-            show(progress.fraction, "" if progress.objective is None else f"best {terminal.number(progress.objective)}")
+            broken = ", ".join(f"{name} broken by {terminal.number(by)}" for name, by in progress.broken.items())
+            show(
+                progress.fraction,
+                broken if progress.objective is None else f"best {terminal.number(progress.objective)}",
+            )
 
         solve = metaopt.solve_online if online else metaopt.solve
         return solve(problem, algorithm, budget, progress=report, **extras)
-
-
-def _summarise(problem: metaopt.Problem, result: metaopt.Result) -> None:
-    more = f" … ({len(result.solution):,} in all; --out saves them)" if len(result.solution) > _SHOWN else ""
-    settings = " ".join(f"{key}={value}" for key, value in result.parameters["algorithm"].items() if value is not None)
-    direction = "maximised" if result.maximise else "minimised"
-    rows = [
-        ("problem", f"{result.problem} ({result.instance})" + (", online" if "online" in result.parameters else "")),
-        ("algorithm", f"{result.algorithm} ({settings})" if settings else result.algorithm),
-        ("seed", result.seed),
-        ("objective", f"{terminal.number(result.objective)}  ({direction}: {problem.objective_name})"),
-        ("solution", (" ".join(map(str, result.solution[:_SHOWN])) or "(empty)") + more),
-        ("effort", f"{result.evaluations:,} evaluations, {result.iterations:,} iterations, {result.seconds:.2f} s"),
-        ("set-up", f"{result.setup_seconds:.2f} s to read, and to compile or load the code"),
-        ("stopped", _STOPS.get(result.stop_reason, f"the budget of {result.stop_reason} ran out")),
-    ]
-    terminal.show_table(rows)
-    terminal.show_metrics(result.metrics)

@@ -9,13 +9,14 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from metaopt._errors import MetaoptWarning
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+_SHOWN = 30
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -43,6 +44,13 @@ def number(value: object) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e6 or float(value).is_integer() else f"{value:,.6g}"
 
 
+def listed(values: list[Any], remark: str = "") -> str:
+    """The first of a list's values, and how many there are in all."""
+    words = [f"{value:.6g}" if isinstance(value, float) else str(value) for value in values[:_SHOWN]]
+    more = f" … ({len(values):,} in all{remark})" if len(values) > _SHOWN else ""
+    return ((", " if any(" " in word for word in words) else " ").join(words) or "(empty)") + more
+
+
 def show_table(rows: Iterable[Iterable[object]], header: Iterable[str] = (), title: str | None = None) -> None:
     """Print rows without borders, the first column in bold."""
     from rich.table import Table
@@ -63,7 +71,10 @@ def show_table(rows: Iterable[Iterable[object]], header: Iterable[str] = (), tit
 
 def show_metrics(metrics: Mapping[str, object]) -> None:
     if metrics:
-        show_table(((name, number(value)) for name, value in metrics.items()), title="Metrics")
+        show_table(
+            ((name, listed(value) if isinstance(value, list) else number(value)) for name, value in metrics.items()),
+            title="Metrics",
+        )
 
 
 @contextlib.contextmanager
@@ -76,7 +87,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
 
     text, remarks = (TextColumn(field, markup=False) for field in ("{task.description}", "{task.fields[remark]}"))
     columns = text, BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), remarks
-    with Progress(*columns, console=console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # It has no thread of its own, which would keep the process from copying itself to compile and to search.
+    with Progress(
+        *columns, console=console(stderr=True), transient=True, redirect_stdout=False, auto_refresh=False
+    ) as bar:
         task = bar.add_task(plain(label), total=1.0, remark="")
         yield lambda fraction, remark: bar.update(task, completed=fraction, remark=plain(remark), refresh=True)
 
@@ -89,9 +103,12 @@ class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.name != "metaopt.compile":
             print(plain(record.getMessage()), file=sys.stderr)
-        elif not self._compiling:
+            return
+        if not self._compiling:
             self._compiling = True
             print("Compiling. This happens once; later runs load the code from a cache.", file=sys.stderr)
+        if done := getattr(record, "done", 0):
+            print(f"  {done} of {getattr(record, 'total', done)}: {plain(record.getMessage())}", file=sys.stderr)
 
 
 @contextlib.contextmanager

@@ -99,6 +99,12 @@ class Problem(Struct, ABC):
     def draw(self, values: Ints, figure: SubFigure) -> None:
         """Draw a solution. A problem with no picture leaves this alone."""
 
+    def _ask(self, method: str, values: Ints, *more: Any) -> Any:
+        """Call `violation`, `metrics` or `draw` with what the objective gets: for `Combined`, several arguments."""
+        function = getattr(self, method)
+        is_default = getattr(function, "__func__", None) is getattr(Problem, method)
+        return function(*([values] if is_default else self.space._arguments(values)), *more)
+
 
 class Searchable(ABC):
     """A problem that beam and exact search can run on."""

@@ -184,7 +184,7 @@ class Runner:
         return self.run.best.sequence().copy(), sign * self.run.best.cost + 0.0
 
     def _violation(self) -> str | None:
-        return self.problem.violation(*self.problem.space._arguments(self.leading()[0]))
+        return self.problem._ask("violation", self.leading()[0])
 
     def is_solved(self) -> bool:
         return self.run.best.cost < math.inf and self._violation() is None

@@ -1,0 +1,67 @@
+"""A result as a terminal shows it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import metaopt
+from metaopt._cli import terminal
+
+_SHOWN_GROUPS, _SHOWN_POINTS = 12, 11
+_STOPS = {
+    "optimal": "proved optimal",
+    "finished": "nothing left to do",
+    "memory": "a wider search would exceed the `memory` parameter; not proved optimal",
+    "interrupted": "interrupted; this is the best so far",
+    "error": "the objective failed; this is the best so far",
+    "stalled": "no gain for as long as the budget allows",
+    "target": "the target was reached",
+}
+
+
+def summarise(problem: metaopt.Problem, result: metaopt.Result) -> None:
+    settings = " ".join(f"{key}={value}" for key, value in result.parameters["algorithm"].items() if value is not None)
+    direction = "maximised" if result.maximise else "minimised"
+    name = next(iter(result.objectives)) if result.front else problem.objective_name
+    workers = f", {result.workers} workers" if result.workers > 1 else ""
+    rows = [
+        ("problem", f"{result.problem} ({result.instance})" + (", online" if "online" in result.parameters else "")),
+        ("algorithm", f"{result.algorithm} ({settings})" if settings else result.algorithm),
+        ("used", ", ".join(f"{name} {share:.0%}" for name, share in result.used.items())),
+        ("seed", result.seed),
+        ("objective", f"{terminal.number(result.objective)}  ({direction}: {name})"),
+        ("constraints", result.constraints and f"all hold: {', '.join(result.constraints)}"),
+        ("solution", _written(result.solution)),
+        (
+            "effort",
+            f"{result.evaluations:,} evaluations, {result.iterations:,} iterations, {result.seconds:.2f} s{workers}",
+        ),
+        ("set-up", f"{result.setup_seconds:.2f} s to read, and to compile or load the code"),
+        ("stopped", _STOPS.get(result.stop_reason, f"the budget of {result.stop_reason} ran out")),
+    ]
+    terminal.show_table(row for row in rows if row[1] not in ("", []))
+    if result.front:
+        _show_front(result)
+    if result.alternatives:
+        listed = ((terminal.number(point.objective), _written(point.solution)) for point in result.alternatives)
+        terminal.show_table(listed, title="The best distinct solutions")
+    terminal.show_metrics(result.metrics)
+
+
+def _show_front(result: metaopt.Result) -> None:
+    count = len(result.front)
+    shown = sorted({round(step * (count - 1) / (_SHOWN_POINTS - 1)) for step in range(_SHOWN_POINTS)})
+    rows = ((f"{at + 1}", *map(terminal.number, result.front[at].objectives)) for at in shown)
+    header = ("point", *(f"{name} ({direction})" for name, direction in result.objectives.items()))
+    title = f"Front: {len(shown)} of its {count:,} points; --out saves them all" if len(shown) < count else "Front"
+    terminal.show_table(rows, header, title)
+
+
+def _written(solution: Any) -> str:
+    if isinstance(solution, dict):
+        return "\n".join(f"{name}: {_written(part)}" for name, part in solution.items())
+    if not (isinstance(solution, list) and solution and all(isinstance(group, list) for group in solution)):
+        return terminal.listed(solution, "; --out saves them") if isinstance(solution, list) else str(solution)
+    groups = [f"{number}: {terminal.listed(group)}" for number, group in enumerate(solution, 1) if group]
+    more = [f"… ({len(groups):,} groups in use; --out saves them)"] * (len(groups) > _SHOWN_GROUPS)
+    return "\n".join(groups[:_SHOWN_GROUPS] + more) or "(empty)"
