@@ -10,6 +10,8 @@ from metaopt import Random, Struct, compiled
 _PLACES = 256
 #: The share of the work that is spread evenly, so that no kind is forgotten.
 _EXPLORATION = 0.05
+#: A kind's share grows with its rate of gain to this power. Rare long moves matter more than their gains show.
+_GREED = 0.7
 #: What has been learnt loses weight over about this many gains.
 _MEMORY = 3000.0
 
@@ -26,7 +28,6 @@ class Selection(Struct):
         self._successes = 0
         self._chances = np.arange(1, kinds + 1) / kinds
         self._starts = np.zeros(_PLACES, np.int64)
-        self.greed = 2.0
 
     def draw(self, rng: Random) -> int:
         draw = rng.uniform()
@@ -52,7 +53,7 @@ class Selection(Struct):
         prior = 0.002 * all_work
         for kind in range(self.kinds):
             rate = (gains[kind] / all_gains * all_work + prior) / (work[kind] + prior) if all_gains > 0.0 else 1.0
-            shares[kind] = rate**self.greed
+            shares[kind] = rate**_GREED
             total += shares[kind]
         running, fading = 0.0, _MEMORY / (_MEMORY + self._successes)
         for kind in range(self.kinds):

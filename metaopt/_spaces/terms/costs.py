@@ -9,6 +9,9 @@ from metaopt._core.run import Run
 from metaopt._memory import Ints, read_only
 from metaopt._model.solution import Solution
 
+#: A move takes about as long as this many terms, before any is priced.
+_OVERHEAD = 12
+
 
 @compiled
 class TermCosts(Struct):
@@ -51,7 +54,7 @@ class TermCosts(Struct):
             self.scorer.price_terms(trial, count, self._new_costs)
         for index in range(count):
             rise += self._new_costs[index] - self.costs[self._priced[index]]
-        self.run.charge((count + 1) / self.count)
+        self.run.charge(min((count + _OVERHEAD) / self.count, 1.0))
         return rise
 
     def keep(self) -> None:

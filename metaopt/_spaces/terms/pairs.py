@@ -37,6 +37,8 @@ class PairTables(Struct):
         #: By table: the cost for one position's value, and for the other's.
         self._tables = allocate((room + 2, width * width), np.float64, "the terms' tables")
         self._count = 0
+        #: By table and row: the first column that is not zero, and the one after the last.
+        self._spans = np.zeros((room + 2, width, 2), np.int64)
         self._by_hash = np.full(2 * room + 4, _NONE)
         #: By term, its table from either side. By reader, as `terms` lists them: its table and the other position.
         self._of_term = np.full((terms.count * usable, 2), _NONE)
@@ -93,6 +95,9 @@ class PairTables(Struct):
             place = (place + 1) % len(self._by_hash)
         for cell in range(len(table)):
             self._tables[self._count, cell] = table[cell]
+            if table[cell] != 0.0:
+                span = self._spans[self._count, cell // self.width]
+                span[0], span[1] = span[0] if span[1] else cell % self.width, cell % self.width + 1
         self._by_hash[place] = self._count
         self._count += 1
         return self._count - 1
@@ -117,13 +122,10 @@ class PairTables(Struct):
         if self.is_ready:
             self.costs[:] = 0.0
             for position in range(len(self.costs)):
-                self._spread(position, solution.values[position], solution.values[position], 0.0)
-
-    def rise(self, position: int, old: int, new: int) -> float:
-        return float(self.costs[position, new - self.low[position]] - self.costs[position, old - self.low[position]])
+                self._spread(position, solution.values[position], 1.0)
 
     def rise_of_all(self, solution: Solution, trial: Solution, changed: Ints) -> float:
-        """As `rise` for each position, put right for the terms that read two of them."""
+        """The sum of each position's own rise, put right for the terms that read two of them."""
         terms, width, rise = self.terms, self.width, 0.0
         for position in changed:
             old, new = solution.values[position] - self.low[position], trial.values[position] - self.low[position]
@@ -136,18 +138,42 @@ class PairTables(Struct):
                     rise += table[new * width + now] - table[new * width + was]
                     rise -= table[old * width + now] - table[old * width + was]
             if len(changed) > 1:
-                self.run.charge((terms.firsts[position + 1] - terms.ends[position]) / 8 / terms.count)
+                self._charge(position)
         return rise
 
-    def change(self, position: int, old: int, new: int) -> None:
-        self._spread(position, old, new, 1.0)
-        self.run.charge((self.terms.firsts[position + 1] - self.terms.ends[position]) / self.terms.count)
+    def has_within(self, position: int, value: int, slack: float) -> bool:
+        """Whether the tables let this position take another value for at most `slack` more."""
+        costs = self.costs[position, : self.high[position] - self.low[position] + 1]
+        limit, count = costs[value - self.low[position]] + slack, 0
+        for other in range(len(costs)):
+            count += costs[other] <= limit
+        return count > 1
 
-    def _spread(self, position: int, old: int, new: int, leaving: float) -> None:
-        terms, width = self.terms, self.width
-        before, after = (old - self.low[position]) * width, (new - self.low[position]) * width
+    def draw_within(self, position: int, value: int, slack: float) -> int:
+        """One of those values, or any other if there is none."""
+        costs, own = self.costs[position, : self.high[position] - self.low[position] + 1], value - self.low[position]
+        chosen, count = (own + 1) % len(costs), 0
+        for other in range(len(costs)):
+            if other != own and costs[other] <= costs[own] + slack:
+                count += 1
+                chosen = other if self.run.rng.below(count) == 0 else chosen
+        return int(self.low[position] + chosen)
+
+    def change(self, position: int, old: int, new: int) -> None:
+        self._spread(position, old, -1.0)
+        self._spread(position, new, 1.0)
+        self._charge(position)
+
+    def _charge(self, position: int) -> None:
+        """A table's row takes about a quarter as long as a term."""
+        self.run.charge((self.terms.firsts[position + 1] - self.terms.ends[position]) / (4 * self.terms.count))
+
+    def _spread(self, position: int, value: int, factor: float) -> None:
+        """Add what this value costs its neighbours. Most rows are zero but for a short stretch."""
+        terms, row = self.terms, value - self.low[position]
         for reader in range(terms.ends[position], terms.firsts[position + 1]):
-            table, costs = self._tables[self._table_of[reader]], self.costs[self._other[reader]]
-            gone, come = table[before : before + width], table[after : after + width]
-            for value in range(width):
-                costs[value] += come[value] - leaving * gone[value]
+            table, other = self._table_of[reader], self._other[reader]
+            column, end = self._spans[table, row, 0], self._spans[table, row, 1]
+            while column < end:
+                self.costs[other, column] += factor * self._tables[table, row * self.width + column]
+                column += 1

@@ -18,7 +18,7 @@ _CHANGE, _MEND, _SWAP, _REBUILD, _STEP, _STEPS, _TRANSFER = range(7)
 _REAL_HALVINGS = 32
 #: Each length of step that is learnt covers this many halvings.
 _HALVINGS_A_KIND = 4
-_REBUILT, _TRIED_VALUES = 3, 8
+_REBUILT, _TRIED_VALUES, _MOST_LOOKS = 3, 8, 16
 
 
 @compiled
@@ -68,7 +68,13 @@ class Changes(Edits):
         self.pairs.prepare(self.solution)
         if what == _REBUILD:
             return self.conclude(self._rebuild(site), slack)
-        if what in (_CHANGE, _MEND):
+        if what == _CHANGE and self.pairs.is_ready:  # pass over the positions that are sure to stay as they are
+            looks = 1
+            while looks < _MOST_LOOKS and not self.pairs.has_within(site, values[site], slack):
+                site, looks = site + 1 if site + 1 < self.sites else 0, looks + 1
+            self.run.charge(looks / self.terms.count)
+            self.put(site, self.pairs.draw_within(site, values[site], slack))
+        elif what in (_CHANGE, _MEND):
             site = self.terms.costly() if what == _MEND else site
             self.put(site, self._other_value(site))
         elif what == _SWAP:
