@@ -59,7 +59,7 @@ class _Search(Trajectory):
         self.thermostat = Thermostat(self.around.sites, settings.warmth, settings.cooling)
         #: The present cooling: where it began, as a share of the budget or in evaluations, and how many it lasts.
         self.began, self.length = -1.0, float(_ITERATION + _FIRST_CYCLE * self.around.sites)
-        self.phase = self.adapted_at = 0.0
+        self.phase = self.progress = self.adapted_at = 0.0
         self.batches = 0
 
     def step(self) -> None:
@@ -92,19 +92,22 @@ class _Search(Trajectory):
         is_change = ROUNDING * abs(around.solution.cost) < abs(rise) < math.inf
         if is_change and rise > 0.0:
             self.thermostat.note(rise, rise <= slack)
-        self.selection.note(kind, run.work - work, abs(rise) if is_change and rise <= slack else 0.0)
+        self.selection.note(kind, run.work - work, abs(rise) * around.reach if is_change and rise <= slack else 0.0)
         if run.stopped or (rise <= slack and run.wants(around.solution.cost)):
             run.offer(around.solution)
 
     def _find_phase(self) -> None:
         progress = self.run.progress() if self.plans else -1.0
         if progress >= 0.0:
-            self.began = progress if not 0.0 <= self.began <= progress else self.began
-            self.phase = (progress - self.began) / max(1.0 - self.began, 1e-9)
+            if not 0.0 <= self.began <= progress or progress < self.progress:
+                self.began = progress
+                self.thermostat.reheat(True)
+            self.phase, self.progress = (progress - self.began) / max(1.0 - self.began, 1e-9), progress
         else:
             if self.began < 0.0 or self.run.work >= self.began + self.length:
                 self.began, self.length = self.run.work, self.length * _GROWTH
-            self.phase = (self.run.work - self.began) / self.length
+                self.thermostat.reheat(False)
+            self.phase, self.progress = (self.run.work - self.began) / self.length, 1.0
 
     def observe(self) -> dict[str, float]:
         return {"temperature": self.thermostat.temperature}

@@ -32,8 +32,8 @@ class Thermostat(Struct):
         #: The descent's cost, the smallest rise that it met, and for how many changes it has and has not gained.
         self.level, self.least_rise = math.inf, math.inf
         self.seen = self.gained_at = 0
-        #: The first share, and the phase at which the cooling began.
-        self.first_share = self.began = 0.0
+        #: The first share and temperature, and the phase at which the cooling began.
+        self.first_share = self.first_temperature = self.began = 0.0
         #: Worse changes, and those accepted: since the last `adjust`; and fading sums of both.
         self.worse = self.accepted = 0
         self.all_worse = self.all_accepted = self.ever_accepted = 0.0
@@ -44,6 +44,14 @@ class Thermostat(Struct):
         self.worse += 1
         self.accepted += is_accepted
         self.least_rise = min(self.least_rise, rise)
+
+    def reheat(self, is_new_task: bool) -> None:
+        """Begin another cooling: like the last, or with a descent that finds the temperatures anew."""
+        self.began, self.temperature = 0.0, self.first_temperature if self.stage == _COOLING else self.temperature
+        if is_new_task:
+            self.stage, self.temperature, self.level, self.least_rise = _DESCENDING, 0.0, math.inf, math.inf
+            self.seen = self.gained_at = 0
+            self.all_worse = self.all_accepted = self.ever_accepted = 0.0
 
     def adjust(self, cost: float, phase: float) -> None:
         """`phase` goes from 0 to 1 in each cooling."""
@@ -78,9 +86,9 @@ class Thermostat(Struct):
         share = (self.all_accepted + 1.0) / (self.all_worse + 1.0)
         if self.ever_accepted > 10 and (self.window > _WINDOW or share > _HOTTEST):
             self.stage, self.first_share, self.began = _COOLING, min(self.warmth * share, _HOTTEST), self.phase
+            self.first_temperature = self.temperature
 
     def _cool(self) -> None:
-        self.began = min(self.began, self.phase)
         done = (self.phase - self.began) / max(1.0 - self.began, 1e-9)
         wanted = self.first_share * self.cooling ** (done + done**8)  # the end is a quench
         gain = max(0.001, 3.0 / (10.0 + self.ever_accepted))

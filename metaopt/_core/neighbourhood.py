@@ -36,6 +36,8 @@ class Neighbourhood(Struct):
         incremental = type(self).cost_after is not Neighbourhood.cost_after
         #: The share of an evaluation that `price` charges for one `cost_after`.
         self.share = 1.0 / max(sites, 1) if incremental else 0.0
+        #: How far the last `attempt` went, if it says: one that goes further counts for more when kinds are compared.
+        self.reach = 1.0
         self._trial = run.new_solution()
         self._awake = np.zeros(max(sites, 1), np.bool_)  # the opposite of don't-look bits
         self._queue = np.zeros(max(sites, 1), np.int64)

@@ -13,7 +13,7 @@ from metaopt._spaces.terms.pairs import PairTables
 
 
 class Edits(Neighbourhood):
-    """A subclass defines `edit`, which makes a move on `_trial` through `put`. Between moves that equals the solution."""
+    """A subclass defines `edit`, which makes a move on `_trial`. Between moves that equals the solution."""
 
     def __init__(self, run: Run, moves: int, low: Ints, high: Ints) -> None:
         size = len(run.best.values)
@@ -22,16 +22,23 @@ class Edits(Neighbourhood):
         self.terms = TermCosts(run)
         self.pairs = PairTables(self.terms, low, high)
         self._changed, self._changes = np.zeros(size, np.int64), 0
+        self._from, self._to = size, 0
         self._is_changed, self._is_loaded = np.zeros(size, np.bool_), False
 
     def edit(self, site: int, move: int) -> bool:
         raise NotImplementedError
 
+    def touch(self, first: int, last: int) -> None:
+        """The trial may differ from here to there. Only terms need each position listed."""
+        self._from, self._to = min(self._from, first), max(self._to, last + 1)
+        for position in range(first, last + 1 if self.terms.count else first):
+            if not self._is_changed[position]:
+                self._is_changed[position], self._changed[self._changes] = True, position
+                self._changes += 1
+
     def put(self, position: int, value: int) -> None:
-        if not self._is_changed[position]:
-            self._is_changed[position], self._changed[self._changes] = True, position
-            self._changes += 1
         self._trial.values[position] = value
+        self.touch(position, position)
 
     def swap(self, one: int, other: int) -> None:
         value = self._trial.values[one]
@@ -60,7 +67,11 @@ class Edits(Neighbourhood):
     def _settle(self, source: Solution, target: Solution) -> None:
         for position in self._changed[: self._changes]:
             target.values[position], self._is_changed[position] = source.values[position], False
-        self._changes = 0
+        if self.terms.count == 0:
+            new, old = source.values[self._from : self._to], target.values[self._from : self._to]
+            for position in range(len(new)):
+                old[position] = new[position]
+        self._changes, self._from, self._to = 0, self.sites, 0
 
     def conclude(self, cost: float, slack: float) -> float:
         """End an attempt, whose trial has this cost."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -9,14 +10,31 @@ import numpy as np
 from metaopt._compile.struct import compiled
 from metaopt._core.neighbourhood import NO_MOVE, Neighbourhood
 from metaopt._core.run import Run
-from metaopt._memory import read_only
+from metaopt._memory import Ints, read_only
 from metaopt._model.solution import Solution
 from metaopt._spaces.editing import Edits
+from metaopt._spaces.permutations.adjacency import Adjacency
 
 SWAP, SHIFT, REVERSE, KINDS = range(4)
 _BLOCK, _REINSERT = KINDS, KINDS + 1
 _NAMES = "swap", "shift", "reverse", "shift a block", "reinsert"
 _LONGEST_BLOCK, _REINSERTED, _PLACES = 4, 3, 6
+
+
+def reverse(values: Ints, first: int, last: int) -> None:
+    half = (last - first + 1) // 2
+    front, back = values[first : first + half], values[last + 1 - half : last + 1]
+    for offset in range(half):
+        front[offset], back[half - 1 - offset] = back[half - 1 - offset], front[offset]
+
+
+def shift(values: Ints, source: int, target: int) -> None:
+    element, stretch = values[source], values[min(source, target) : max(source, target) + 1]
+    for index in range(len(stretch) - 1 if source < target else 0):
+        stretch[index] = stretch[index + 1]
+    for index in range(len(stretch) - 1 if source > target else 0, 0, -1):
+        stretch[index] = stretch[index - 1]
+    values[target] = element
 
 
 @compiled
@@ -45,9 +63,13 @@ class Rearrangements(Edits):
         super().__init__(run, size * KINDS, np.zeros(size, np.int64), np.full(size, elements - 1))
         # Each kind of move is tried over short and over long distances, from one bound to the next.
         bounds = [1, *(4**power for power in range(1, 16) if 4**power < size * 0.6), max(size, 2)]
-        spans = list(zip(bounds, bounds[1:], strict=False))
+        spans = list(itertools.pairwise(bounds))
         kinds = [(kind, *span) for kind in range(len(_NAMES)) for span in spans]
         self.attempts = tuple(f"{_NAMES[kind]} by {near} to {far - 1}" for kind, near, far in kinds)
+        self.memory = Adjacency(size if size == elements else 0)
+        if size == elements > 2:
+            self.attempts += tuple(f"{_NAMES[kind]} to a former neighbour" for kind in (SHIFT, REVERSE, _BLOCK))
+            kinds += [(kind, 0, 0) for kind in (SHIFT, REVERSE, _BLOCK)]
         self._kinds = read_only(np.array(kinds))
 
     def edit(self, site: int, move: int) -> bool:
@@ -70,36 +92,51 @@ class Rearrangements(Edits):
         return True
 
     def _reverse(self, first: int, last: int) -> None:
-        for offset in range((last - first + 1) // 2):
-            self.swap(first + offset, last - offset)
+        reverse(self._trial.values, first, last)
+        self.touch(first, last)
 
     def _shift(self, source: int, target: int) -> None:
-        values, step = self._trial.values, 1 if target > source else -1
-        element = values[source]
-        for position in range(source, target, step):
-            self.put(position, values[position + step])
-        self.put(target, element)
+        shift(self._trial.values, source, target)
+        self.touch(min(source, target), max(source, target))
 
     def attempt(self, kind: int, slack: float) -> float:
         rng, size = self.run.rng, self.sites
         what, near, far = self._kinds[kind, 0], self._kinds[kind, 1], self._kinds[kind, 2]
-        distance = near + rng.below(far - near)
-        if distance >= size:
+        if near:
+            distance = near + rng.below(far - near)
+            first = rng.below(size - distance)
+            site, other = (first, first + distance) if rng.below(2) else (first + distance, first)
+        else:  # bring an element beside one that it has been beside before
+            site = rng.below(size)
+            partner = self.memory.partner(self.solution, site, rng)
+            other = partner + (1 if partner < site else -1) * (1 if what != SHIFT or rng.below(2) else -1)
+            if what == REVERSE and rng.below(2):  # or the partner's far side comes beside its own
+                site, other = site + (1 if partner > site else -1), partner
+        if site == other or not (0 <= site < size and 0 <= other < size):
             return NO_MOVE
-        first = rng.below(size - distance)
-        last = first + distance
-        if what == _REINSERT:
-            return self.conclude(self._reinsert(first, last), slack)
+        first, last = min(site, other), max(site, other)
+        self.reach = float(last - first)
         if what == _BLOCK:
-            length = min(2 + rng.below(_LONGEST_BLOCK - 1), distance)
-            cut = first + length if rng.below(2) else last + 1 - length
-            self._reverse(first, cut - 1)
-            self._reverse(cut, last)
-            self._reverse(first, last)
-        elif not (self._rearrange(what, first, last) if rng.below(2) else self._rearrange(what, last, first)):
+            self._shift_block(site, other)
+        elif what != _REINSERT and not self._rearrange(what, site, other):
             self.undo()
             return NO_MOVE
-        return self.conclude(self.trial_cost(), slack)
+        rise = self.conclude(self._reinsert(first, last) if what == _REINSERT else self.trial_cost(), slack)
+        if rise <= slack:
+            self.memory.note(self.solution, first, last)
+        return rise
+
+    def _shift_block(self, site: int, other: int) -> None:
+        """A few elements, from `site` towards `other`, move to there: in their order, or turned round."""
+        first, last = min(site, other), max(site, other)
+        length = min(2 + self.run.rng.below(_LONGEST_BLOCK - 1), last - first)
+        cut = first + length if site == first else last + 1 - length
+        is_turned = self.run.rng.below(2) == 1
+        if site == last or not is_turned:
+            self._reverse(first, cut - 1)
+        if site == first or not is_turned:
+            self._reverse(cut, last)
+        self._reverse(first, last)
 
     def _reinsert(self, first: int, last: int) -> float:
         """Ruin and recreate: a few elements of a stretch must each leave their place, for the best of some others."""

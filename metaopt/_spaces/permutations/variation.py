@@ -9,22 +9,7 @@ from metaopt._core.run import Run
 from metaopt._core.variation import Variation
 from metaopt._memory import Ints, read_only
 from metaopt._model.solution import Solution
-from metaopt._spaces.permutations.moves import KINDS, REVERSE, SWAP
-
-
-def _swap(values: Ints, one: int, other: int) -> None:
-    values[one], values[other] = values[other], values[one]
-
-
-def _reverse(values: Ints, first: int, last: int) -> None:
-    for offset in range((last - first + 1) // 2):
-        _swap(values, first + offset, last - offset)
-
-
-def _shift(values: Ints, source: int, target: int) -> None:
-    step = 1 if target > source else -1
-    for position in range(source, target, step):
-        _swap(values, position, position + step)
+from metaopt._spaces.permutations.moves import KINDS, REVERSE, SWAP, reverse, shift
 
 
 @compiled
@@ -64,13 +49,13 @@ class PermutationVariation(Variation):
         first, last = self._span(solution.size)
         kind = self.rng.below(KINDS)
         if kind == SWAP:
-            _swap(solution.values, first, last)
+            solution.values[first], solution.values[last] = solution.values[last], solution.values[first]
         elif kind == REVERSE:
-            _reverse(solution.values, first, last)
+            reverse(solution.values, first, last)
         elif self.rng.below(2):
-            _shift(solution.values, first, last)
+            shift(solution.values, first, last)
         else:
-            _shift(solution.values, last, first)
+            shift(solution.values, last, first)
 
     def _span(self, size: int) -> tuple[int, int]:
         one, other = self.rng.below(size), self.rng.below(size)
@@ -79,7 +64,7 @@ class PermutationVariation(Variation):
 
 @compiled
 class RepeatsVariation(PermutationVariation):
-    """Where elements repeat, the crossover is Shi's (1997): some keep the mother's places, and the rest the father's order."""
+    """Where elements repeat, some keep their mother's places in a child, and the rest come in its father's order."""
 
     def __init__(self, run: Run, repeats: Ints) -> None:
         super().__init__(run)

@@ -43,7 +43,7 @@ class Changes(Edits):
         ):
             for name, kind in (("step", _STEP), ("step several", _STEPS), ("transfer", _TRANSFER)):
                 kinds[f"{name} by 1/{2**level} of the range"] = kind, level
-        self.attempts = tuple(kinds)
+        self.attempts, self._rebuilt = tuple(kinds), np.zeros(_REBUILT, np.int64)
         self._kinds = read_only(np.array(list(kinds.values())))
 
     def edit(self, site: int, move: int) -> bool:
@@ -111,12 +111,12 @@ class Changes(Edits):
 
     def _rebuild(self, site: int) -> float:
         """Ruin and recreate: a few related positions get random values, and then each the best of several."""
-        for _ in range(_REBUILT):
+        for index in range(_REBUILT):
+            self._rebuilt[index] = site
             self.put(site, self._other_value(site))
             site = self._related(site)
         cost = self.trial_cost()
-        for index in range(self._changes):
-            site = self._changed[index]
+        for site in self._rebuilt:
             best, span = self._trial.values[site], self.box._width(site)
             for _ in range(int(min(span, _TRIED_VALUES)) if self.box._is_narrow(site) else _TRIED_VALUES):
                 self.put(site, self._other_value(site))
