@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from metaopt._core.algorithm import Algorithm
 from metaopt._errors import InputError
 from metaopt._runner.ledger import Tally
 from metaopt._runner.result import Improvement, check_version
@@ -18,6 +19,13 @@ from metaopt._writing import replacing
 
 FORMAT_VERSION = 2
 _HEADER = "header"
+_VALUE_OF = "value of "
+
+
+def identity_of(algorithm: Algorithm) -> dict[str, Any]:
+    """An algorithm's part of a checkpoint's identity."""
+    values = algorithm.model_dump(mode="json")
+    return {"algorithm": algorithm.name} | {_VALUE_OF + name: value for name, value in values.items()}
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,24 @@ class Checkpoint:
             raise
         except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
             raise InputError("this is not a checkpoint, or it is damaged; it was left as it is", path) from None
+
+    def updated_for(self, algorithm: Algorithm) -> Checkpoint:
+        """With a value for each parameter that it predates: the one that the class's `formerly` says was in force."""
+        identity = self.identity
+        for cls in type(algorithm).__mro__:
+            identity = {_VALUE_OF + name: value for name, value in vars(cls).get("formerly", {}).items()} | identity
+        return replace(self, identity=identity)
+
+    def fill_in(self, algorithm: Algorithm) -> Algorithm:
+        """The algorithm with this run's values for the parameters that were not given, whatever their defaults are."""
+        if self.identity["algorithm"] != algorithm.name:
+            return algorithm
+        changed = {
+            name: self.identity[_VALUE_OF + name]
+            for name, value in algorithm.model_dump(mode="json").items()
+            if name not in algorithm.model_fields_set and self.identity.get(_VALUE_OF + name, value) != value
+        }
+        return type(algorithm)(**dict(algorithm) | changed) if changed else algorithm
 
     def check_fits(self, identity: dict[str, Any], seed: int | None, path: Path) -> None:
         """Refuse to resume a different run."""

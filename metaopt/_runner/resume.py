@@ -18,7 +18,7 @@ from metaopt._core.problem import Problem
 from metaopt._errors import InputError, MetaoptError, MetaoptWarning
 from metaopt._memory import Ints
 from metaopt._runner import state
-from metaopt._runner.checkpoint import Checkpoint
+from metaopt._runner.checkpoint import Checkpoint, identity_of
 from metaopt._runner.ledger import Progress, Tally
 from metaopt._runner.result import Result
 from metaopt._runner.runner import Runner
@@ -44,14 +44,15 @@ class CheckpointedRun:
     ) -> None:
         check_writable(path)
         self._path = path
+        self._saved = Checkpoint.load(path).updated_for(algorithm) if path.exists() else None
+        if self._saved is not None:
+            algorithm = self._saved.fill_in(algorithm)
         self._identity = {
             "version": importlib.metadata.version("metaopt"),
             "problem": problem.name,
             "instance": state.instance_hash(problem),
-            "algorithm": algorithm.name,
-            **{f"value of {name}": value for name, value in algorithm.model_dump(mode="json").items()},
+            **identity_of(algorithm),
         }
-        self._saved = Checkpoint.load(path) if path.exists() else None
         if self._saved is not None:
             self._saved.check_fits(self._identity, seed if seed_was_given else None, path)
             seed = self._saved.seed

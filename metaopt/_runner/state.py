@@ -62,13 +62,31 @@ def capture(roots: Mapping[str, Struct]) -> State:
     }
 
 
+def _locate(roots: Mapping[str, Struct], path: str) -> tuple[object, str]:
+    """The owner that a path leads to, or None, and the attribute's name.
+
+    A Struct is captured under the first of its paths, and a new attribute may have given it an earlier one.
+    """
+    *parts, name = path.split(".")
+    owner: object = roots.get(parts[0]) if parts else None
+    for part in parts[1:]:
+        owner = getattr(owner, part, None)
+        if isinstance(owner, Routine):
+            owner = owner.owner()
+    return owner, name
+
+
 def restore(roots: Mapping[str, Struct], state: State) -> bool:
-    """Put a captured state back. False, with nothing changed, if it was laid out otherwise."""
-    variables = list(_variables(roots))
-    if state.keys() != {path for path, *_ in variables}:
+    """Put a captured state back. False, with nothing changed, if some of it has no place now.
+
+    Attributes that were added since it was captured keep their values.
+    """
+    variables = {(id(owner), name): value for _, owner, name, value in _variables(roots)}
+    places = {path: _locate(roots, path) for path in state}
+    if any((id(owner), name) not in variables for owner, name in places.values()):
         return False
-    for path, owner, name, value in variables:
-        saved = state[path]
+    for path, (owner, name) in places.items():
+        saved, value = state[path], variables[id(owner), name]
         if saved.dtype.kind == "U":
             setattr(owner, name, json.loads(saved.item()))
         elif saved.ndim == 0:
