@@ -47,7 +47,11 @@ class AntColonySystem(AntAlgorithm):
         if not local_search:
             return published
         q0 = round(max(0.9, 1 - _MOST_GAMBLES / size), 3)
-        return published | {"ants": 4, "q0": q0, "restart": min(max(size // 2, 10), 200)}
+        whole = published | {"ants": 4, "q0": q0, "restart": min(max(size // 2, 10), 200)}
+        # Only passing ants wear a trail down, and one that the best solution has left must not lead them back to it.
+        return (
+            whole | {"q0": 0.97, "rho": 0.5, "xi": 0.8, "tau0": float(f"{0.2 / size:.3g}")} if self.stretch else whole
+        )
 
     def rule(self, colony: Colony) -> UpdateRule:
         return _BestReinforces(self.rho, self.xi, self.restart)
@@ -84,7 +88,8 @@ class PaperColonySystem(AntAlgorithm):
 
     def settle(self, problem: Problem) -> Self:
         heuristic = "paper" if "paper" in problem.graphs() else None
-        return AntAlgorithm.settle(self.with_defaults(heuristic=heuristic, local_search=NO_LOCAL_SEARCH), problem)
+        published = self.with_defaults(heuristic=heuristic, local_search=NO_LOCAL_SEARCH, stretch=0)
+        return AntAlgorithm.settle(published, problem)
 
     def defaults(self, problem: Problem, local_search: bool) -> dict[str, Any]:
         return {"ants": 10, "beta": 0.8, "q0": 0.8, "tau0": 0.8, "rho": 0.5, "xi": self.rho or 0.5}

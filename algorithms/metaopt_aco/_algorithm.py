@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any, Self
+from typing import Any, ClassVar, Literal, Self
 
 from metaopt import Algorithm, Problem, Run, Search, choose, parameter
 from metaopt_aco._ant import Ant
@@ -12,6 +12,15 @@ from metaopt_aco._search import AntSearch
 from metaopt_aco._trails import Trails
 
 NO_LOCAL_SEARCH = "none"
+#: What a space calls a graph that has no heuristic.
+_NO_HEURISTIC = "none"
+#: With local search, from this size on, a descent from scratch is too dear for every ant, and each rebuilds a stretch.
+_LARGE, _STRETCH = 200, 50
+
+
+def usual_ants(stretch: int) -> int:
+    """Ants that rebuild stretches move the best solution on quickly, and the trails must keep up."""
+    return 10 if stretch else 25
 
 
 class AntAlgorithm(Algorithm):
@@ -27,26 +36,60 @@ class AntAlgorithm(Algorithm):
     candidates: int | None = parameter(None, "Choices in a decision, where the problem has candidate lists.", ge=1)
     heuristic: str = parameter(None, "One that the problem names. Default: its best.")
     local_search: str = parameter(None, "none, or a neighbourhood that the problem names. Default: its best.")
+    stretch: int = parameter(
+        None,
+        "Decisions of the best solution that an ant makes anew; 0 builds whole solutions, as published. "
+        f"Default: {_STRETCH} with local search where solutions have {_LARGE} values or more, else 0.",
+        ge=0,
+    )
+    initial: Literal["greedy", "ants"] = parameter("greedy", "Whose solution local search begins with.")
+
+    #: What a run did before these parameters existed, for its checkpoint.
+    formerly: ClassVar[dict[str, Any]] = {"stretch": 0, "initial": "greedy"}
 
     @abstractmethod
     def rule(self, colony: Colony) -> UpdateRule:
         """The update rule for one run. No parameter is None by now, except `candidates`."""
 
     def defaults(self, problem: Problem, local_search: bool) -> dict[str, Any]:
-        """Values for the parameters that were left as None, where they differ from Ant System's."""
+        """Values for the parameters that were left as None, where they differ from Ant System's.
+
+        `stretch` is settled by now.
+        """
         return {}
+
+    def with_defaults(self, **values: Any) -> Self:
+        filled = super().with_defaults(**values)
+        filled.model_fields_set.intersection_update(self.model_fields_set)  # a checkpoint may replace what is not given
+        return filled
 
     def settle(self, problem: Problem) -> Self:
         neighbourhoods = {**problem.neighbourhoods(), NO_LOCAL_SEARCH: None}
         local_search = choose("local_search", self.local_search, neighbourhoods)
         heuristic = choose("heuristic", self.heuristic, problem.graphs())
-        settled = self.with_defaults(**self.defaults(problem, local_search != NO_LOCAL_SEARCH))
+        searches_locally = local_search != NO_LOCAL_SEARCH
+        settled = self.with_defaults(stretch=_STRETCH if searches_locally and problem.space.size >= _LARGE else 0)
+        settled = settled.with_defaults(**settled.defaults(problem, searches_locally))
         settled = settled.with_defaults(local_search=local_search, heuristic=heuristic)
-        settled = settled.with_defaults(ants=25, beta=2.0, rho=0.5, q0=0.0, xi=0.0)
+        settled = settled.with_defaults(ants=usual_ants(settled.stretch), beta=2.0, rho=0.5, q0=0.0, xi=0.0)
         return settled.with_defaults(tau0=1 / settled.rho)
+
+    def ablations(self, problem: Problem) -> dict[str, dict[str, Any]]:
+        parts: dict[str, dict[str, Any]] = {}
+        if self.alpha > 0:
+            parts["learning"] = {"alpha": 0.0}
+        if self.local_search != NO_LOCAL_SEARCH:
+            parts["local search"] = {"local_search": NO_LOCAL_SEARCH}
+        if self.heuristic != _NO_HEURISTIC and (self.beta > 0 or self._starts_greedily()):
+            parts["heuristic"] = {"beta": 0.0, "initial": "ants"}
+        return parts
+
+    def _starts_greedily(self) -> bool:
+        return self.initial == "greedy" and self.local_search not in (NO_LOCAL_SEARCH, None)
 
     def start(self, problem: Problem, run: Run) -> Search:
         graph = problem.graphs()[self.heuristic](run, self.candidates)
         colony = Colony(graph, Trails(graph, self.alpha, self.tau0), self.ants)
         make = problem.neighbourhoods().get(self.local_search)
-        return AntSearch(Ant(graph, colony, self.beta, self.q0), self.rule(colony), make(run) if make else None)
+        ant = Ant(graph, colony, self.beta, self.q0, self.stretch or 0)
+        return AntSearch(ant, self.rule(colony), make(run) if make else None, self._starts_greedily())

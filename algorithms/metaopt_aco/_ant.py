@@ -6,6 +6,7 @@ import numpy as np
 
 from metaopt import END, ConstructionGraph, Solution, Struct, compiled, prefetch, read_only
 from metaopt_aco._colony import Colony
+from metaopt_aco._guide import Guide
 from metaopt_aco._trails import bounded, power
 
 _SLOT_BITS = 2**24 - 1
@@ -16,10 +17,11 @@ _CLOSED = -1.0  # in place of a rating
 class Ant(Struct):
     """Walks the graph by the pseudo-random proportional rule, and writes the colony's current path."""
 
-    def __init__(self, graph: ConstructionGraph, colony: Colony, beta: float, q0: float) -> None:
+    def __init__(self, graph: ConstructionGraph, colony: Colony, beta: float, q0: float, stretch: int) -> None:
         self.graph = graph
         self.colony = colony
         self.trails = colony.trails
+        self.guide = Guide(colony.trails, colony.steps, stretch)
         self.rng = graph.run.rng
         self.beta = float(beta)
         self.q0 = float(q0)
@@ -45,13 +47,19 @@ class Ant(Struct):
         trails.refresh()
 
     def walk(self) -> None:
-        graph, colony = self.graph, self.colony
+        """Where there is a guide: keep to it, leave it at its stretch, choose freely there, and rejoin it."""
+        graph, colony, guide = self.graph, self.colony, self.guide
+        guided, first = guide.length > 0, guide.first
+        departed, end = first + guide.departures, first + guide.stretch
         path, length = colony.cells[colony.current], 0
         graph.begin()
         row = graph.row()
         while row != END:
-            exploit = self.q0 > 0.0 and self.rng.uniform() < self.q0
-            slot = self._best_slot(row) if exploit else self._random_slot(row)
+            slot = self._guided_slot(row) if guided and not departed <= length < end else -1
+            if slot < 0 or first <= length < departed:
+                exploit = slot < 0 and self.q0 > 0.0 and self.rng.uniform() < self.q0
+                chosen = self._best_slot(row) if exploit else self._random_slot(row, slot)
+                slot = chosen if chosen >= 0 else slot
             if slot >= 0:
                 path[length] = row * graph.width + slot
                 length += 1
@@ -80,6 +88,14 @@ class Ant(Struct):
         if row != END:
             prefetch(table, row * self.graph.width)
             prefetch(table, (row + 1) * self.graph.width - 1)
+
+    def _guided_slot(self, row: int) -> int:
+        """An open slot that the guide takes, or -1."""
+        width = self.graph.width
+        for slot in range(width):
+            if self.guide.marked[row * width + slot] and self.graph.is_open(row, slot):
+                return slot
+        return -1
 
     def _best_slot(self, row: int) -> int:
         """The heaviest open slot, or -1."""
@@ -114,18 +130,26 @@ class Ant(Struct):
                 most = rating if rating > most else most
         return chosen
 
-    def _random_slot(self, row: int) -> int:
-        """Roulette with no branch to mispredict: a running sum, then a count of the sums below the draw."""
+    def _random_slot(self, row: int, shunned: int) -> int:
+        """Roulette with no branch to mispredict: a running sum, then a count of the sums below the draw.
+
+        It never gives the slot `shunned`, and gives -1 if no other is open.
+        """
         width, wheel, total = self.graph.width, self._wheel, 0.0
         if self.graph.fixed_heuristic:
             weights = self.trails.weights[row * width : (row + 1) * width]
+            kept = weights[shunned]
+            if shunned >= 0:  # for this draw only: a test in the loop would slow every other one
+                weights[shunned] = 0.0
             for slot in range(width):
                 total += weights[slot] * self.graph.is_open(row, slot)
                 wheel[slot] = total
+            weights[shunned] = kept
         else:
             trails, favourite = self.trails.values[row * width : (row + 1) * width], self._rate(row)
             for slot in range(width):
-                total += self._weight(trails[slot], slot, favourite) if self._ratings[slot] != _CLOSED else 0.0
+                allowed = self._ratings[slot] != _CLOSED and slot != shunned
+                total += self._weight(trails[slot], slot, favourite) if allowed else 0.0
                 wheel[slot] = total
         if total == 0.0:
             return -1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from metaopt import Problem, compiled, parameter
-from metaopt_aco._algorithm import AntAlgorithm
+from metaopt_aco._algorithm import AntAlgorithm, usual_ants
 from metaopt_aco._colony import Colony, UpdateRule
 
 
@@ -38,7 +38,7 @@ class ElitistAntSystem(AntAlgorithm):
     elitism: float = parameter(None, "How many ants the best solution counts as. Default: `ants`.", ge=0, tune=(1, 100))
 
     def defaults(self, problem: Problem, local_search: bool) -> dict[str, Any]:
-        return {"ants": 25, "elitism": float(self.ants or 25)}
+        return {"elitism": float(self.ants or usual_ants(self.stretch))}
 
     def rule(self, colony: Colony) -> UpdateRule:
         return _AllDeposit(self.rho, self.xi, self.elitism)

@@ -24,6 +24,7 @@ class Colony(Struct):
         self.leader = 0
         #: Iterations since the last restart, and since `restart_best` last improved.
         self.age = self.stale = 0
+        self.restarts = 0
         self.steps = max(graph.steps, 1)
         self.cells: Cells = allocate((ants + 2, self.steps), np.uint32, "the ants' paths")
         self.costs = np.full(ants + 2, math.inf)
@@ -60,6 +61,7 @@ class Colony(Struct):
     def restart(self) -> None:
         """Reset the trails, and forget `restart_best`."""
         self.trails.reset()
+        self.restarts += 1
         self.costs[self.restart_best] = math.inf
         self.lengths[self.restart_best] = self.age = self.stale = 0
 

@@ -8,24 +8,27 @@ from typing import Self
 from metaopt import Neighbourhood, Routine, Search, Snapshot, compiled
 from metaopt_aco._ant import Ant
 from metaopt_aco._colony import UpdateRule
+from metaopt_aco._measures import measure
 
 
 @compiled
 class AntSearch(Search):
     """Reaches the problem only through routines, so that it is compiled once for each rule."""
 
-    def __init__(self, ant: Ant, rule: UpdateRule, neighbourhood: Neighbourhood | None) -> None:
+    def __init__(self, ant: Ant, rule: UpdateRule, neighbourhood: Neighbourhood | None, greedy: bool) -> None:
         self.run = ant.graph.run
         self.colony = ant.colony
         self.rule = rule
+        self.guide = ant.guide
         self.solution = ant.graph.walk
         self.searches_locally = neighbourhood is not None
-        self.optimum = self.run.new_solution()  # the best local optimum since the last restart
+        self.starts_greedily = greedy
+        self.optimum = self.run.new_solution()  # the best solution since the last restart
         self.started = False
         self._tabulate = Routine(ant.tabulate if len(ant.trails.weights) + len(ant.trails.twins) else None)
         self._walk = Routine(ant.walk)
         self._retrace = Routine(ant.retrace, self.solution)
-        self._walk_greedily = Routine(ant.graph.walk_greedily if neighbourhood else None, self.solution)
+        self._walk_greedily = Routine(ant.graph.walk_greedily if greedy else None, self.solution)
         self._polish = Routine(neighbourhood.polish if neighbourhood else None, self.solution, self.optimum)
 
     def step(self) -> None:
@@ -36,19 +39,22 @@ class AntSearch(Search):
             colony.current = ant
             self._walk()
             self.rule.after_walk(colony, ant)
+            before = self.run.evaluations
             self._improve()
+            self.guide.move_on(self.run.evaluations - before if self.searches_locally else 1)
         colony.close_iteration()
         self.rule.update(colony)
         if colony.age == 0:
             self.optimum.cost = math.inf
+            self.guide.adopt(colony.path(colony.restart_best))  # which is empty now
 
     def _start(self) -> None:
-        """Take up a warm start. Local search begins from the heuristic's own solution otherwise."""
+        """Take up a warm start. Without one, the search may begin from the heuristic's own solution."""
         colony = self.colony
         self.started = True
         self._tabulate()
         self.solution.copy_from(self.run.best)
-        if self.searches_locally and self.solution.cost == math.inf:
+        if self.starts_greedily and self.solution.cost == math.inf:
             self._walk_greedily(self.solution)
         if self.solution.cost < math.inf:
             colony.current = colony.best
@@ -62,8 +68,13 @@ class AntSearch(Search):
         if self.searches_locally and not dead_end:
             self._polish(solution, self.optimum)
             self._retrace(solution)
-            if solution.cost < self.optimum.cost:
-                self.optimum.copy_from(solution)
+        if solution.cost < self.optimum.cost:
+            self.optimum.copy_from(solution)
+            if self.guide.stretch:
+                self.guide.adopt(self.colony.path(self.colony.current))
+
+    def observe(self) -> dict[str, float]:
+        return measure(self.colony)
 
     def inherit(self, previous: Self, snapshot: Snapshot, weight: float) -> None:
         new, old = self.colony.trails, previous.colony.trails

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from metaopt import (
     Algorithm,
@@ -17,32 +18,67 @@ from metaopt import (
     compiled,
     parameter,
 )
+from metaopt_ga._distances import distance_in
 from metaopt_ga._population import Population
 
 _NO_LOCAL_SEARCH = "none"
 #: How far the greedy founders stray from the heuristic, so that they differ.
 _NOISE = 0.5
+#: What a space calls a graph that has no heuristic.
+_NO_HEURISTIC = "none"
+#: With local search, from this size on, a descent from scratch is too dear for every founder.
+_LARGE = 200
+_SAMPLED_PAIRS = 3
 
 
 class GeneticAlgorithm(Algorithm):
     """A generational genetic algorithm: tournaments, elitism, and the problem's crossover and mutation."""
 
     name = "ga"
-    population: int = parameter(50, "Solutions in a generation.", ge=2, tune=(10, 300), log=True)
+    population: int = parameter(None, "Solutions in a generation.", ge=2, tune=(10, 300), log=True)
     tournament: int = parameter(3, "Members that compete to be a parent.", ge=1, le=10_000, tune=(2, 8))
     crossover: float = parameter(0.8, "The chance that a child has two parents.", ge=0, le=1, tune=(0, 1))
     mutation: float = parameter(
-        0.5, "The chance that a child of two parents mutates; others always do.", ge=0, le=1, tune=(0, 1)
+        None, "The chance that a child of two parents mutates; others always do.", ge=0, le=1, tune=(0, 1)
     )
     elite: int = parameter(1, "The best distinct members, which live on unchanged.", ge=0, tune=(0, 5))
     initial: Literal["greedy", "random"] = parameter("greedy", "The first generation: noisy greedy walks, or random.")
-    local_search: str = parameter(_NO_LOCAL_SEARCH, "none, or a neighbourhood to improve every child with.")
+    local_search: str = parameter(None, "none, or a neighbourhood to improve every child with. Default: the best.")
+    founders: int = parameter(
+        None,
+        "Members of the first generation that are made from scratch, the rest being their mutants; 0 for all. "
+        f"Default: 1 with local search where solutions have {_LARGE} values or more, else 0.",
+        ge=0,
+    )
+
+    #: What a run did before these parameters existed, for its checkpoint.
+    formerly: ClassVar[dict[str, Any]] = {"founders": 0}
+
+    def with_defaults(self, **values: Any) -> Self:
+        filled = super().with_defaults(**values)
+        filled.model_fields_set.intersection_update(self.model_fields_set)  # a checkpoint may replace what is not given
+        return filled
 
     def settle(self, problem: Problem) -> Self:
-        choose("local_search", self.local_search, {**problem.neighbourhoods(), _NO_LOCAL_SEARCH: None})
-        if self.elite >= self.population:
-            raise InputError(f"elite={self.elite} leaves no room for children in population={self.population}")
-        return self
+        local_search = choose("local_search", self.local_search, {**problem.neighbourhoods(), _NO_LOCAL_SEARCH: None})
+        large = local_search != _NO_LOCAL_SEARCH and problem.space.size >= _LARGE
+        settled = self.with_defaults(local_search=local_search, founders=int(large))
+        if settled.founders:  # relatives are alike, and mutation is their only source of news
+            settled = settled.with_defaults(population=max(5, 2 * self.elite), mutation=1.0)
+        settled = settled.with_defaults(population=50, mutation=0.5)
+        if settled.elite >= settled.population:
+            raise InputError(f"elite={settled.elite} leaves no room for children in population={settled.population}")
+        return settled
+
+    def ablations(self, problem: Problem) -> dict[str, dict[str, Any]]:
+        parts: dict[str, dict[str, Any]] = {}
+        if self.tournament > 1 or self.elite > 0:  # a population learns by selection
+            parts["learning"] = {"tournament": 1, "elite": 0}
+        if self.local_search != _NO_LOCAL_SEARCH:
+            parts["local search"] = {"local_search": _NO_LOCAL_SEARCH}
+        if self.initial == "greedy" and next(iter(problem.graphs()), _NO_HEURISTIC) != _NO_HEURISTIC:
+            parts["heuristic"] = {"initial": "random"}
+        return parts
 
     def start(self, problem: Problem, run: Run) -> Search:
         return _Evolution(self, problem, run)
@@ -57,6 +93,8 @@ class _Evolution(Search):
         self.mother, self.father, self.child = (run.new_solution() for _ in range(3))
         self.even, self.odd = (Population(self.size, problem.space.size) for _ in range(2))
         self.generation = 0
+        self.founders = min(settings.founders or self.size, self.size)
+        self._distance = distance_in(problem.space)
 
         variation, child = problem.variation(run), self.child
         self._sample, self._mutate = Routine(variation.sample, child), Routine(variation.mutate, child)
@@ -86,7 +124,7 @@ class _Evolution(Search):
         self.generation += 1
 
     def _found(self, heirs: Population, founders: Population) -> None:
-        """The first generation: a warm start, those inherited from the last decision, and newcomers."""
+        """The first generation: a warm start, those inherited from the last decision, newcomers, and mutants."""
         child = self.child
         if self.run.best.cost < math.inf:
             child.copy_from(self.run.best)
@@ -95,11 +133,19 @@ class _Evolution(Search):
             heirs.read(heir, child)
             self.run.evaluate(child)
             self._admit(founders)
-        while founders.size < self.size:
+        while founders.size < self.founders:
             if not (self.starts_greedily and self._walk_greedily(child)):
                 self._sample(child)
                 self._repair(child)
                 self.run.evaluate(child)
+            self._admit(founders)
+        unrelated = founders.size
+        while founders.size < self.size:
+            founders.read(founders.size % unrelated, self.mother)
+            child.copy_from(self.mother)
+            self._mutate(child)
+            self._repair(child)
+            self.run.evaluate(child)
             self._admit(founders)
 
     def _keep_elite(self, parents: Population, children: Population) -> None:
@@ -129,6 +175,13 @@ class _Evolution(Search):
         if self.searches_locally:
             self._polish(self.child, self.mother)  # a founder has no mother yet, and is searched in full
         children.add(self.child)
+
+    def observe(self) -> dict[str, float]:
+        """The mean distance between some of the last generation's members."""
+        last = self.even if self.generation % 2 == 1 else self.odd
+        members = [last.sequence(member) for member in range(max(last.size - _SAMPLED_PAIRS - 1, 0), last.size)]
+        distances = [self._distance(one, other) for one, other in itertools.pairwise(members)]
+        return {"diversity": sum(distances) / len(distances)} if distances else {}
 
     def inherit(self, previous: Self, snapshot: Snapshot, weight: float) -> None:
         """Carry over the best `weight` of the last complete generation."""

@@ -18,7 +18,7 @@ SECONDS, POPULATION, CROSSOVER, MUTATION = 5, 100, 0.8, 0.5
 
 
 def run_metaopt(problem, table, seed):
-    algorithm = metaopt.load_algorithm("ga", population=POPULATION, initial="random")
+    algorithm = metaopt.load_algorithm("ga", population=POPULATION, initial="random", local_search="none")
     result = metaopt.solve(problem, algorithm, metaopt.Budget(seconds=SECONDS), seed=seed)
     return result.evaluations / result.seconds, result.objective
 

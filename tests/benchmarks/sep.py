@@ -43,7 +43,7 @@ def pheromone(arguments):
     bench.header("paper1 after 10,000 evaluations, without local search", "Algorithm", "As it is", "Without learning")
     for name in ("as", "acs", "mmas"):
         bench.row(f"`{name}`", score(name, local_search="none"), f"{score(name, local_search='none', alpha=0)} (α = 0)")
-    bench.row("`ga`", score("ga"), f"{score('random')} (`random`)")
+    bench.row("`ga`", score("ga", local_search="none"), f"{score('random')} (`random`)")
 
 
 def scaling(_):

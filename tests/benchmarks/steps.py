@@ -29,6 +29,8 @@ def steps():
 def interleaved(problems, algorithm, seconds, runs):
     """For each problem its results. They take turns, so that a busy moment falls on all alike."""
     budget = metaopt.Budget(seconds=seconds)
+    if algorithm == "ga":  # the plain one, whose every evaluation is a call to the objective
+        algorithm = metaopt.load_algorithm("ga", local_search="none")
     rounds = [[metaopt.solve(each, algorithm, budget, seed=seed) for each in problems] for seed in range(runs)]
     return list(zip(*rounds, strict=True))
 

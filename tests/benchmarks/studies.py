@@ -13,7 +13,8 @@ import psutil
 
 import metaopt
 
-ALGORITHMS = ["acs", "ga", "sa", "random"]
+PLAIN_GA = metaopt.load_algorithm("ga", local_search="none")
+ALGORITHMS = ["acs", PLAIN_GA, "sa", "random"]
 
 
 @metaopt.compiled
@@ -35,11 +36,11 @@ def timed(function, *arguments, **options):
 
 def evaluations_in(seconds):
     """Runs have a fixed amount of work: ones that stop by the clock would gain from workers that share a core."""
-    return metaopt.solve(PROBLEM, "ga", metaopt.Budget(seconds=seconds), seed=1).evaluations
+    return metaopt.solve(PROBLEM, PLAIN_GA, metaopt.Budget(seconds=seconds), seed=1).evaluations
 
 
 def speed_up(folder, runs):
-    study = metaopt.Study([PROBLEM], ["ga"], runs=runs, budget={"evaluations": evaluations_in(0.5)})
+    study = metaopt.Study([PROBLEM], [PLAIN_GA], runs=runs, budget={"evaluations": evaluations_in(0.5)})
     one, two = (timed(metaopt.run_study, study, folder / f"workers-{count}", workers=count) for count in (1, 2))
     each = sum(run.result.seconds for run in metaopt.read_runs(folder / "workers-1")) / runs
     what = f"Two workers against one, {runs} runs of {each:.2f} s, start-up included"

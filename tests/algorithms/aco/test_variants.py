@@ -123,3 +123,29 @@ def test_the_papers_settings_come_in_its_order():
 def test_an_unknown_neighbourhood_gets_the_nearest_name():
     with pytest.raises(metaopt.InputError, match="did you mean '2-opt'"):
         metaopt.solve("tsp", metaopt.load_algorithm("acs", local_search="2opt"))
+
+
+def test_trails_converge_and_the_ants_grow_alike():
+    algorithm = metaopt.load_algorithm("mmas", local_search="none", rho=0.1)
+    behaviour = metaopt.solve(QAP, algorithm, metaopt.Budget(iterations=100), seed=1).behaviour
+    convergence, diversity = ([value for _, value in behaviour[name]] for name in ("trail convergence", "diversity"))
+    assert 0 <= convergence[0] < 0.1 < 0.4 < convergence[-1] <= 1
+    assert 1 >= diversity[0] > diversity[-1] >= 0
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "parts"),
+    [
+        ("sep", "acs", {"learning", "local search", "heuristic"}),
+        ("sep", "acs-elevator", {"learning", "heuristic"}),
+        ("qap", "mmas", {"learning", "local search"}),
+        ("sep", "ga", {"learning", "local search", "heuristic"}),
+        ("qap", "ga", {"learning", "local search"}),
+    ],
+)
+def test_each_ablation_switches_its_part_off_and_no_other(problem, name, parts):
+    problem = metaopt.load_problem(problem)
+    ablations = prepare(metaopt.load_algorithm(name), problem).ablations(problem)
+    assert ablations.keys() == parts
+    for part, parameters in ablations.items():
+        assert prepare(metaopt.load_algorithm(name, **parameters), problem).ablations(problem).keys() == parts - {part}
