@@ -20,7 +20,7 @@ _LARGE, _STRETCH = 200, 50
 
 def usual_ants(stretch: int) -> int:
     """Ants that rebuild stretches move the best solution on quickly, and the trails must keep up."""
-    return 10 if stretch else 25
+    return 8 if stretch else 25
 
 
 class AntAlgorithm(Algorithm):

@@ -64,7 +64,8 @@ class MaxMinAntSystem(AntAlgorithm):
     def defaults(self, problem: Problem, local_search: bool) -> dict[str, Any]:
         if not local_search:
             return {"rho": 0.1}
-        return {"ants": 5, "rho": 0.2, "q0": round(max(0.0, 1 - _MOST_GAMBLES / problem.space.size), 3)}
+        q0 = round(max(0.0, 1 - _MOST_GAMBLES / problem.space.size), 3)
+        return {"ants": 4 if self.stretch else 5, "rho": 0.2, "q0": q0}
 
     def rule(self, colony: Colony) -> UpdateRule:
         return _MaxMin(colony, self.rho, self.xi, self.local_search != NO_LOCAL_SEARCH, self.restart)
