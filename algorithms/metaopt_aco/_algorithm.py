@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, ClassVar, Literal, Self
 
-from metaopt import Algorithm, Problem, Run, Search, choose, parameter
+from metaopt import Algorithm, Problem, Run, Search, Subset, choose, parameter
 from metaopt_aco._ant import Ant
 from metaopt_aco._colony import Colony, UpdateRule
 from metaopt_aco._search import AntSearch
@@ -39,7 +39,7 @@ class AntAlgorithm(Algorithm):
     stretch: int = parameter(
         None,
         "Decisions of the best solution that an ant makes anew; 0 builds whole solutions, as published. "
-        f"Default: {_STRETCH} with local search where solutions have {_LARGE} values or more, else 0.",
+        f"Default: {_STRETCH} with local search on sequences of {_LARGE} values or more, else 0.",
         ge=0,
     )
     initial: Literal["greedy", "ants"] = parameter("greedy", "Whose solution local search begins with.")
@@ -68,7 +68,8 @@ class AntAlgorithm(Algorithm):
         local_search = choose("local_search", self.local_search, neighbourhoods)
         heuristic = choose("heuristic", self.heuristic, problem.graphs())
         searches_locally = local_search != NO_LOCAL_SEARCH
-        settled = self.with_defaults(stretch=_STRETCH if searches_locally and problem.space.size >= _LARGE else 0)
+        long = problem.space.size >= _LARGE and not isinstance(problem.space, Subset)  # a set has no stretches
+        settled = self.with_defaults(stretch=_STRETCH if searches_locally and long else 0)
         settled = settled.with_defaults(**settled.defaults(problem, searches_locally))
         settled = settled.with_defaults(local_search=local_search, heuristic=heuristic)
         settled = settled.with_defaults(ants=usual_ants(settled.stretch), beta=2.0, rho=0.5, q0=0.0, xi=0.0)

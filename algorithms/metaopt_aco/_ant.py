@@ -22,6 +22,7 @@ class Ant(Struct):
         self.colony = colony
         self.trails = colony.trails
         self.guide = Guide(colony.trails, colony.steps, stretch)
+        self.optimum = graph.run.new_solution()  # the best solution since the last restart, which the guide marks
         self.rng = graph.run.rng
         self.beta = float(beta)
         self.q0 = float(q0)
@@ -56,6 +57,9 @@ class Ant(Struct):
         row = graph.row()
         while row != END:
             slot = self._guided_slot(row) if guided and not departed <= length < end else -1
+            if slot < 0 and guided and not first <= length < end and graph.detour_along(self.optimum):
+                row = graph.row()
+                continue
             if slot < 0 or first <= length < departed:
                 exploit = slot < 0 and self.q0 > 0.0 and self.rng.uniform() < self.q0
                 chosen = self._best_slot(row) if exploit else self._random_slot(row, slot)

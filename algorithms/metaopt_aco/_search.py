@@ -23,7 +23,7 @@ class AntSearch(Search):
         self.solution = ant.graph.walk
         self.searches_locally = neighbourhood is not None
         self.starts_greedily = greedy
-        self.optimum = self.run.new_solution()  # the best solution since the last restart
+        self.optimum = ant.optimum
         self.started = False
         self._tabulate = Routine(ant.tabulate if len(ant.trails.weights) + len(ant.trails.twins) else None)
         self._walk = Routine(ant.walk)

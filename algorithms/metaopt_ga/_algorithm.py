@@ -14,6 +14,7 @@ from metaopt import (
     Run,
     Search,
     Snapshot,
+    Subset,
     choose,
     compiled,
     parameter,
@@ -47,7 +48,7 @@ class GeneticAlgorithm(Algorithm):
     founders: int = parameter(
         None,
         "Members of the first generation that are made from scratch, the rest being their mutants; 0 for all. "
-        f"Default: 1 with local search where solutions have {_LARGE} values or more, else 0.",
+        f"Default: 1 with local search on sequences of {_LARGE} values or more, else 0.",
         ge=0,
     )
 
@@ -61,8 +62,8 @@ class GeneticAlgorithm(Algorithm):
 
     def settle(self, problem: Problem) -> Self:
         local_search = choose("local_search", self.local_search, {**problem.neighbourhoods(), _NO_LOCAL_SEARCH: None})
-        large = local_search != _NO_LOCAL_SEARCH and problem.space.size >= _LARGE
-        settled = self.with_defaults(local_search=local_search, founders=int(large))
+        long = problem.space.size >= _LARGE and not isinstance(problem.space, Subset)
+        settled = self.with_defaults(local_search=local_search, founders=int(long and local_search != _NO_LOCAL_SEARCH))
         if settled.founders:  # relatives are alike, and mutation is their only source of news
             settled = settled.with_defaults(population=max(5, 2 * self.elite), mutation=1.0)
         settled = settled.with_defaults(population=50, mutation=0.5)

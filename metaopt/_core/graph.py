@@ -65,6 +65,13 @@ class ConstructionGraph(Struct, ABC):
         """With no slot open, take a step that the table does not list. False is a dead end."""
         return False
 
+    def detour_along(self, solution: Solution) -> bool:
+        """Take the step that a complete solution takes from here, listed or not. False, with no step, if it cannot.
+
+        Where `trace` leaves steps out, this lets an ant keep to the best solution all the same.
+        """
+        return False
+
     def cost(self) -> float:
         """The complete walk's cost. Override it where the walk knows; else the objective is called."""
         return math.nan

@@ -57,12 +57,21 @@ class Walker:
         require(0 <= value < math.inf, f"`heuristic({self.row}, {slot})` is {value}. It must be finite and at least 0.")
         return value
 
-    def take(self, slot: int) -> None:
+    def keep_to(self, solution: Solution) -> bool:
+        if followed := self.graph.detour_along(solution):
+            self._count_step()
+            self._arrive()
+        return followed
+
+    def _count_step(self) -> None:
         self.steps += 1
         require(
             self.steps <= self.graph.steps,
             f"a walk goes on after {self.graph.steps} steps. Return END from `row`, or give `__init__` more `steps`.",
         )
+
+    def take(self, slot: int) -> None:
+        self._count_step()
         if slot != DETOUR:
             self.graph.advance(self.row, slot)
         elif not self.graph.detour():
@@ -101,6 +110,21 @@ def _walks(make: Maker, bench: Bench) -> None:
             )
         if walker.is_complete():
             _require_sound(bench, graph, maker)
+    if walker.is_complete() and type(graph).detour_along is not ConstructionGraph.detour_along:
+        _walk_along(bench, walker)
+
+
+def _walk_along(bench: Bench, walker: Walker) -> None:
+    """Keep to the last walk at some steps, and stray at others."""
+    solution = bench.run.new_solution()
+    solution.copy_from(walker.graph.walk)
+    walker.begin()
+    while walker.is_walking():
+        if not (bench.example.below(2) and walker.keep_to(solution)):
+            choices = walker.choices()
+            walker.take(choices[bench.example.below(len(choices))])
+    if walker.is_complete():
+        _require_sound(bench, walker.graph, "a walk with `detour_along`")
 
 
 def _require_sound(bench: Bench, graph: ConstructionGraph, maker: str) -> None:

@@ -44,6 +44,7 @@ class TourGraph(ConstructionGraph):
         self.length = 0.0
         self.unvisited = np.ones(distances.size, np.bool_)
         self._remaining = Remaining(distances)
+        self._places = np.zeros(distances.size, np.int64)  # of the cities, in the tour last followed
 
     def begin(self) -> None:
         distances = self.distances
@@ -76,6 +77,20 @@ class TourGraph(ConstructionGraph):
     def detour(self) -> bool:
         nearest = self._remaining.nearest(self.walk)
         self.visit(nearest, self.distances.between(self.city, nearest))
+        return True
+
+    def detour_along(self, solution: Solution) -> bool:
+        tour = solution.values
+        if tour[self._places[self.city]] != self.city:
+            for place in range(self.rows):
+                self._places[tour[place]] = place
+        place = self._places[self.city]
+        following = tour[(place + 1) % self.rows]
+        if not self.unvisited[following] and self.distances.symmetric:
+            following = tour[place - 1]
+        if not self.unvisited[following]:
+            return False
+        self.visit(following, self.distances.between(self.city, following))
         return True
 
     def cost(self) -> float:

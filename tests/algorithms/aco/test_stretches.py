@@ -27,7 +27,9 @@ def test_an_ant_leaves_the_best_solution_at_its_stretch_and_rejoins_it(alpha):
         search._walk()
         changed = np.flatnonzero(search.solution.values[1:190] != search.optimum.values[1:190])
         assert changed[0] == first
-        assert changed[-1] < first + 30
+        astray = changed[changed >= first + 9]  # from the stretch's last choice, until it first meets the guide
+        assert astray.tolist() == list(range(first + 9, first + 9 + len(astray)))
+        assert len(astray) < 40
 
 
 @pytest.mark.parametrize(
@@ -45,6 +47,15 @@ def test_walks_stay_feasible_on_any_graph_and_leave_the_weights_alone(name, sett
         costs.add(search.solution.cost)
     assert len(costs) > 1
     assert (search.colony.trails.weights == weights).all()
+
+
+def test_an_ant_keeps_to_edges_that_no_candidate_list_holds():
+    search = begun(metaopt.load_problem("tsp", cities=60), "as", stretch=5, candidates=2)
+    assert search.guide.length < 60
+    search.guide.first = 60
+    for _ in range(5):
+        search._walk()
+        assert search.solution.cost == search.optimum.cost
 
 
 def test_ants_depart_more_where_descents_are_cheap():
@@ -68,6 +79,7 @@ def test_only_large_instances_with_local_search_get_stretches_by_default():
     assert {stretch(SEP, name) for name in ("as", "eas", "ras", "mmas", "acs")} == {50}
     assert stretch(SEP, "acs", local_search="none") == stretch(SEP, "acs-elevator", local_search="edit") == 0
     assert stretch(metaopt.load_problem("sep", calls=50), "acs") == 0
+    assert stretch(metaopt.load_problem("knapsack", items=500), "acs") == 0
 
 
 def test_stretches_fit_more_iterations_and_end_better():
