@@ -59,13 +59,15 @@ class MaxMinAntSystem(AntAlgorithm):
     """MAX-MIN Ant System (Stützle and Hoos, 2000): one ant deposits, and trails stay between two limits."""
 
     name = "mmas"
-    restart: int = parameter(250, "Iterations without gain after which converged trails are reset; 0 for never.", ge=0)
+    restart: int = parameter(None, "Iterations without gain after which converged trails are reset; 0 for never.", ge=0)
 
     def defaults(self, problem: Problem, local_search: bool) -> dict[str, Any]:
         if not local_search:
-            return {"rho": 0.1}
+            return {"rho": 0.1, "restart": 250}
         q0 = round(max(0.0, 1 - _MOST_GAMBLES / problem.space.size), 3)
-        return {"ants": 4 if self.stretch else 5, "rho": 0.2, "q0": q0}
+        whole = {"ants": 5, "rho": 0.2, "q0": q0, "restart": 250}
+        # An ant that rebuilds a stretch tries far less, so it takes more of them to tell that the search is stuck.
+        return whole | {"ants": 4, "restart": 1500} if self.stretch else whole
 
     def rule(self, colony: Colony) -> UpdateRule:
         return _MaxMin(colony, self.rho, self.xi, self.local_search != NO_LOCAL_SEARCH, self.restart)
