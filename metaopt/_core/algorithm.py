@@ -59,6 +59,8 @@ class Algorithm(Parameters, ABC):
     needs: ClassVar[type] = Problem
     #: False for a fixed rule: online, it must be judged by its own plans, and gets no earlier one to start from.
     remembers: ClassVar[bool] = True
+    #: For each parameter that was added after a release: the value that gives what that release did, for checkpoints.
+    formerly: ClassVar[dict[str, Any]] = {}
     #: True for one that looks for a front. Any other is refused a problem with several objectives.
     finds_fronts: ClassVar[bool] = False
     #: True where a run has a worker on each core unless it is told otherwise.

@@ -57,7 +57,9 @@ class Parameters(pydantic.BaseModel):
 
     def with_defaults(self, **values: Any) -> Self:
         """A copy in which each of these parameters that is still None has the given value."""
-        return self.model_copy(update={name: v for name, v in values.items() if getattr(self, name) is None})
+        filled = self.model_copy(update={name: v for name, v in values.items() if getattr(self, name) is None})
+        filled.model_fields_set.intersection_update(self.model_fields_set)  # a checkpoint may replace what is not given
+        return filled
 
 
 def _explain(error: pydantic.ValidationError, model: type[Parameters]) -> str:

@@ -85,6 +85,10 @@ class Problem(Struct, ABC):
     def neighbourhoods(self) -> Neighbourhoods:
         return self.space.neighbourhoods()
 
+    def has_incremental_costs(self) -> bool:
+        """Whether a move is likely to cost much less than an evaluation."""
+        return isinstance(self.objective, Parts) or type(self).neighbourhoods is not Problem.neighbourhoods
+
     def variation(self, run: Run) -> Variation:
         return self.space.variation(run)
 
