@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, ClassVar, Literal, Self
 
-from metaopt import Algorithm, Problem, Run, Search, Subset, choose, parameter
+from metaopt import Algorithm, Groups, Problem, Run, Search, Subset, choose, parameter
 from metaopt_aco._ant import Ant
 from metaopt_aco._colony import Colony, UpdateRule
 from metaopt_aco._search import AntSearch
@@ -16,6 +16,8 @@ NO_LOCAL_SEARCH = "none"
 _NO_HEURISTIC = "none"
 #: With local search, from this size on, a descent from scratch is too dear for every ant, and each rebuilds a stretch.
 _LARGE, _STRETCH = 200, 50
+#: In a grouping each choice unsettles a whole group, so a shorter stretch changes as much.
+_STRETCH_OF_GROUPS = 15
 
 
 def usual_ants(stretch: int) -> int:
@@ -39,7 +41,7 @@ class AntAlgorithm(Algorithm):
     stretch: int = parameter(
         None,
         "Decisions of the best solution that an ant makes anew; 0 builds whole solutions, as published. "
-        f"Default: {_STRETCH} with local search on sequences of {_LARGE} values or more, else 0.",
+        f"Default: {_STRETCH} with local search on sequences of {_LARGE} values or more, {_STRETCH_OF_GROUPS} on groups, else 0.",
         ge=0,
     )
     initial: Literal["greedy", "ants"] = parameter("greedy", "Whose solution local search begins with.")
@@ -63,7 +65,9 @@ class AntAlgorithm(Algorithm):
         heuristic = choose("heuristic", self.heuristic, problem.graphs())
         searches_locally = local_search != NO_LOCAL_SEARCH
         long = problem.space.size >= _LARGE and not isinstance(problem.space, Subset)  # a set has no stretches
-        settled = self.with_defaults(stretch=_STRETCH if searches_locally and long else 0)
+        is_grouping = isinstance(problem.space, Groups) and problem.space.size > 2 * _STRETCH_OF_GROUPS
+        stretch = _STRETCH_OF_GROUPS if is_grouping else _STRETCH if long else 0
+        settled = self.with_defaults(stretch=stretch if searches_locally else 0)
         settled = settled.with_defaults(**settled.defaults(problem, searches_locally))
         settled = settled.with_defaults(local_search=local_search, heuristic=heuristic)
         settled = settled.with_defaults(ants=usual_ants(settled.stretch), beta=2.0, rho=0.5, q0=0.0, xi=0.0)

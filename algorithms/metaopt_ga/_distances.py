@@ -29,6 +29,8 @@ def _between_sets(one: Ints, other: Ints) -> float:
 
 def _between_orders(one: Ints, other: Ints) -> float:
     """By positions or by neighbours, whichever is less: a tour is the same from any city, and in either direction."""
+    if one.max() + 1 < len(one):  # elements repeat
+        return _between_sequences(one, other)
     places = np.empty_like(one)
     places[one] = np.arange(len(one))
     visited = places[other]

@@ -126,7 +126,7 @@ class AssignmentGraph(ConstructionGraph):
 class SuccessorGraph(ConstructionGraph):
     """A row is an item, and a slot the neighbour that follows it; the last slot is for none.
 
-    As in the savings method (Clarke and Wright, 1964), the items that cost most alone choose first, and two chains
+    As in the savings method (Clarke and Wright, 1964), the item that costs most alone chooses first, and two chains
     are joined only if that breaks no constraint. At the end each chain, the longest first, goes to the cheapest group.
     """
 
@@ -143,8 +143,8 @@ class SuccessorGraph(ConstructionGraph):
         self._other_end, self._lengths = np.zeros(shape.items, np.int64), np.zeros(shape.items, np.int64)
         self._is_head = np.zeros(shape.items, np.bool_)
         self._turns, self._turn, self._is_sorted = np.arange(shape.items), 0, False
-        self._taken, self._walked = np.zeros(shape.items, np.int64), run.new_solution()
-        self._fits = np.zeros(self.width, np.bool_)
+        self._chosen, self._walked = np.zeros(shape.items, np.int64), run.new_solution()
+        self._successors, self._knows_successors = np.zeros(shape.items, np.int64), False
         self._by_length, self._next_alike = np.zeros(shape.items + 1, np.int64), np.zeros(shape.items, np.int64)
 
     def _sort(self) -> None:
@@ -158,45 +158,69 @@ class SuccessorGraph(ConstructionGraph):
                 while place >= gap and alone[turns[place - gap]] < alone[item]:
                     turns[place], place = turns[place - gap], place - gap
                 turns[place] = item
+        self._lay_path()
+
+    def _lay_path(self) -> None:
+        """From each item on to its nearest that has had no turn, so that a stretch of turns is a region."""
+        dearest, is_free, item, next_dearest = self._successors, self._is_head, _NONE, 0
+        for turn in range(self.rows):
+            dearest[turn], is_free[turn] = self._turns[turn], True
+        for turn in range(self.rows):
+            near = _NONE
+            for other in self.closeness.nearest[item, : self.closeness.width if turn else 0]:
+                near = other if near == _NONE and is_free[other] else near
+            while not is_free[dearest[next_dearest]]:
+                next_dearest += 1
+            item = self._turns[turn] = dearest[next_dearest] if near == _NONE else near
+            is_free[item] = False
 
     def begin(self) -> None:
         if not self._is_sorted:
             self._sort()
         self._lists.clear()
-        self._turn = 0
+        self._turn, self._knows_successors = 0, False
         for item in range(self.rows):
             self._other_end[item], self._lengths[item], self._is_head[item] = item, 1, True
 
     def row(self) -> int:
-        if self._turn == self.rows:
-            return END
-        item = self._turns[self._turn]
-        head = self._other_end[item]
-        for slot in range(self.width - 1):
-            other = self.closeness.nearest[item, slot]
-            fits = (
-                self._is_head[other] and other != head and self._lengths[item] + self._lengths[other] <= self._longest
-            )
-            if fits and self.scorer.is_constrained:
-                self._lists.cost(self.closeness.homes[head], head, other)
-            self._fits[slot] = fits and self.scorer.penalty == 0.0
-        return int(item)
+        return END if self._turn == self.rows else int(self._turns[self._turn])
+
+    def _can_follow(self, item: int, other: int) -> bool:
+        return bool(self._is_head[other] and other != self._other_end[item])
 
     def is_open(self, row: int, slot: int) -> bool:
-        return slot == self.width - 1 or bool(self._fits[slot])
+        if slot == self.width - 1:
+            return True
+        other, head = self.closeness.nearest[row, slot], self._other_end[row]
+        if not self._can_follow(row, other) or self._lengths[row] + self._lengths[other] > self._longest:
+            return False
+        self._lists.cost(self.closeness.homes[head], head, other)
+        return self.scorer.penalty == 0.0
 
     def heuristic(self, row: int, slot: int) -> float:
         """By rank, as closeness has no natural zero."""
         return 1.0 / math.sqrt(1.0 + slot)
 
     def advance(self, row: int, slot: int) -> None:
-        self._taken[self._turn] = row * self.width + slot
+        self._link(row, self.closeness.nearest[row, slot] if slot < self.width - 1 else _NONE)
+
+    def detour_along(self, solution: Solution) -> bool:
+        if not self._knows_successors:
+            self._knows_successors = True
+            self._find_successors(solution)
+        item = self._turns[self._turn]
+        can_follow = self._successors[item] != _NONE and self._can_follow(item, self._successors[item])
+        if can_follow:
+            self._link(item, self._successors[item])
+        return can_follow
+
+    def _link(self, item: int, other: int) -> None:
         self._turn += 1
-        if slot < self.width - 1:
-            other = self.closeness.nearest[row, slot]
-            head, tail = self._other_end[row], self._other_end[other]
-            self._lengths[head] = self._lengths[tail] = self._lengths[row] + self._lengths[other]
-            self._lists.following[row], self._is_head[other] = other, False
+        self._chosen[item] = other
+        if other != _NONE:
+            head, tail = self._other_end[item], self._other_end[other]
+            self._lengths[head] = self._lengths[tail] = self._lengths[item] + self._lengths[other]
+            self._lists.following[item], self._is_head[other] = other, False
             self._other_end[head], self._other_end[tail] = tail, head
         if self._turn == self.rows:
             self._share_out()
@@ -224,23 +248,27 @@ class SuccessorGraph(ConstructionGraph):
         lists.write(self.walk)
         self._walked.copy_from(self.walk)
 
+    def _find_successors(self, solution: Solution) -> None:
+        self._successors[:] = _NONE
+        for group in range(self._lists.count):
+            members = group_in(solution.values, group, self._lists.count)
+            for index in range(len(members) - 1):
+                self._successors[members[index]] = members[index + 1]
+
     def trace(self, solution: Solution, cells: Ints) -> int:
         """Chains may share a group, so only the last walk knows where its own ended."""
         if not self._is_sorted:
             self._sort()
-        is_walk = self._turn == self.rows
+        is_walk, count = self._turn == self.rows, 0
         for position in range(solution.size):
             is_walk = is_walk and solution.values[position] == self._walked.values[position]
-        successors, count = self._next_alike, self._lists.count
-        successors[:] = _NONE
-        for group in range(count):
-            members = group_in(solution.values, group, count)
-            for index in range(len(members) - 1):
-                successors[members[index]] = members[index + 1]
-        for turn in range(self.rows):
-            item, slot = self._turns[turn], 0
-            while slot < self.width - 1 and self.closeness.nearest[item, slot] != successors[item]:
+        self._find_successors(solution)
+        self._knows_successors = False
+        for item in self._turns:
+            successor, slot = self._chosen[item] if is_walk else self._successors[item], 0
+            while slot < self.width - 1 and self.closeness.nearest[item, slot] != successor:
                 slot += 1
-            is_own_end = is_walk and self._taken[turn] == item * self.width + self.width - 1
-            cells[turn] = item * self.width + (self.width - 1 if is_own_end else slot)
-        return self.rows
+            if slot < self.width - 1 or successor == _NONE:
+                cells[count] = item * self.width + slot
+                count += 1
+        return count

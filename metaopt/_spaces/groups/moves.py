@@ -97,12 +97,20 @@ class GroupMoves(Neighbourhood):
         if grouping.by_parts:
             exchange.rise()
         exchange.make()
-        if grouping.by_parts and not grouping.by_peak:
-            for group in (exchange.one.group, exchange.other.group):
-                for item in grouping.members(group):
-                    self.wake(item)
-        else:
+        if not grouping.by_parts or grouping.by_peak:
             self.wake_all()
+            return
+        self.wake(site)
+        self._wake_around(exchange.one.group, exchange.one.index, exchange.other.length)
+        self._wake_around(exchange.other.group, exchange.other.index, exchange.one.length)
+
+    def _wake_around(self, group: int, first: int, length: int) -> None:
+        """Wake the items at both ends of a stretch that has come; all of the group, if it has no order or is broken."""
+        members = self.grouping.members(group)
+        is_local = self.grouping.keeps_order(group) and self.grouping.penalties[group] == 0.0
+        for index in range(len(members)):
+            if not is_local or -2 <= index - first <= 1 or -2 <= index - first - length <= 1:
+                self.wake(members[index])
 
     def wake_changes(self, optimum: Solution) -> None:
         """Wake the items that follow another than they did; without order, those in another group."""
@@ -115,17 +123,23 @@ class GroupMoves(Neighbourhood):
             end = optimum.values[self.sites + group] if group < grouping.count else self.sites
             for position in range(start, end):
                 follows = grouping.keeps_order(group) and position > start
-                self._marks[optimum.values[position]] = optimum.values[position - 1] if follows else -1 - group
+                self._marks[optimum.values[position]] = (
+                    optimum.values[position - 1] if follows else self._mark_of(group)
+                )
             start = end
         for group in range(grouping.count + 1):
             members = grouping.members(group)
             for index in range(len(members)):
                 follows = grouping.keeps_order(group) and index > 0
-                if self._marks[members[index]] != (members[index - 1] if follows else -1 - group):
+                if self._marks[members[index]] != (members[index - 1] if follows else self._mark_of(group)):
                     self.wake(members[index])
                     self.wake(members[index - follows])
                 if grouping.penalties[group] > 0.0:
                     self.wake(members[index])
+
+    def _mark_of(self, group: int) -> int:
+        """Routes that have only changed their numbers need no new look."""
+        return -1 if self.grouping.keeps_order(group) else -2 - group
 
     def attempt(self, kind: int, slack: float) -> float:
         grouping, rng = self.grouping, self.run.rng
