@@ -20,32 +20,32 @@ class Visits(Space):
         self, length: int, usual_length: int, lowest_floor: int, floors: int, start: int, named: Floors
     ) -> None:
         super().__init__(length, first=lowest_floor)
-        self.usual_length, self.floors, self.start, self._named = usual_length, floors, start, named
+        self.usual_length, self.floors, self.start, self._labelled = usual_length, floors, start, named
 
     def encode(self, solution: Sequence[int]) -> Ints:
         return super().encode([self._level(floor) for floor in solution])
 
     def _level(self, floor: int | str) -> int:
-        numbers = self._named.numbers
+        numbers = self._labelled.numbers
         if isinstance(floor, str):
-            return self._named.level("floor", floor)
+            return self._labelled.level("floor", floor)
         if numbers and floor not in numbers:
             known = ", ".join(map(str, numbers))[:200]
             raise InputError(f"the solution holds {floor}, and the floors have the numbers {known}")
         return numbers[0] + numbers.index(floor) if numbers else floor
 
     def decode(self, values: Ints) -> list[int]:
-        return list(map(self._named.number, super().decode(values)))
+        return list(map(self._labelled.number, super().decode(values)))
 
     def names(self, values: Ints) -> list[str]:
-        return list(map(self._named.name, super().decode(values)))
+        return list(map(self._labelled.name, super().decode(values)))
 
     def check(self, values: Ints) -> None:
         if len(values) > self.size:
             raise InputError(f"the solution has {len(values):,} floors, more than length={self.size}")
         self.check_range(values, 0, self.floors - 1)
         if len(values) == 0 or values[0] != self.start:
-            raise InputError(f"the solution must begin at start_floor={self._named.name(self.start + self.first)}")
+            raise InputError(f"the solution must begin at start_floor={self._labelled.name(self.start + self.first)}")
         for position in np.flatnonzero(np.diff(values) == 0)[:1]:
             raise InputError(f"floor {self.names(values)[position]} follows itself, at position {position + 2}")
 
