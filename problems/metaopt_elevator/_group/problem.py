@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
 
 from metaopt import (
     Algorithm,
     Dynamic,
     Event,
     Graphs,
+    InputError,
     IntegerVector,
     Ints,
     MetaoptWarning,
@@ -22,10 +26,11 @@ from metaopt import (
     Routine,
     World,
     compiled,
+    evaluate,
 )
 from metaopt_elevator._calls import Calls, as_calls
 from metaopt_elevator._group.dispatching.replay import Replay
-from metaopt_elevator._group.dispatching.rules import Dispatchable, Rule
+from metaopt_elevator._group.dispatching.rules import Dispatchable, EstimatedTimeOfArrival, NearestCar, Rule
 from metaopt_elevator._group.instance.loading import BUILT_IN, Instance, load_instance
 from metaopt_elevator._group.instance.settings import GroupSettings
 from metaopt_elevator._group.online.world import GroupWorld
@@ -33,13 +38,18 @@ from metaopt_elevator._group.output.drawing import draw
 from metaopt_elevator._group.output.metrics import measure, outcome
 from metaopt_elevator._group.search.graphs import InstanceGraph
 from metaopt_elevator._group.search.moves import CoupledMoves, InstanceMoves, Trips, neighbourhoods
+from metaopt_elevator._group.search.trade_offs import GroupTally, TradeOffMoves
 from metaopt_elevator._group.simulation.car_by_car import CarByCar
 from metaopt_elevator._group.simulation.event_log import ENTRIES
 from metaopt_elevator._group.simulation.fleet import Fleet
 from metaopt_elevator._group.simulation.objective import OBJECTIVE_NAMES
+from metaopt_elevator._trade_offs import online_refusal
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
+
+#: The more that ETA minds the time for which cars stay busy, the more it gathers calls in few trips.
+_FORESIGHTS = (1.5, 2.5, 4.0, 6.0, 10.0, 16.0, 30.0, 100.0)
 
 
 class ElevatorGroup(Problem, Dynamic, Dispatchable):
@@ -68,6 +78,9 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
         self.maximise = self._model.score.counts  # type: ignore[misc]
         self.objective_name = OBJECTIVE_NAMES[calls.settings.objective]
         self.scenario = None if calls.settings.traffic is None else "traffic_seed"
+        if (several := calls.settings.objectives) is not None:
+            self.objectives, self._tally = tuple(several.split(",")), GroupTally(several, self._model)
+            self.objective = self._tally.objective()  # type: ignore[assignment, method-assign]
 
     @classmethod
     def load(cls, instance: str | Path, settings: Any) -> Self:
@@ -86,9 +99,23 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
     def neighbourhoods(self) -> Neighbourhoods:
         timeline = self._data.timeline
         trips = Trips(timeline.origin, timeline.destination, self._data.building.cars)
+        if self.objectives:
+            return neighbourhoods(lambda run, singly: TradeOffMoves(run, trips, singly, self._plans()))
         if isinstance(self._model, CarByCar):
             return neighbourhoods(lambda run, singly: InstanceMoves(run, trips, singly, CarByCar(self._data)))
         return neighbourhoods(lambda run, singly: CoupledMoves(run, trips, singly))
+
+    def _plans(self) -> Ints:
+        """The assignments that the search for a front begins with."""
+        data, plans = self._data, [self.dispatch(rule) for rule in (EstimatedTimeOfArrival(), NearestCar())]
+        for foresight in _FORESIGHTS:
+            thrifty = dataclasses.replace(data, settings=data.settings.model_copy(update={"foresight": foresight}))
+            plans.append(_follow(Replay(thrifty), EstimatedTimeOfArrival()).choices)
+        return np.array(plans)
+
+    def baselines(self) -> dict[str, tuple[float, ...]]:
+        rules = EstimatedTimeOfArrival(), NearestCar()
+        return {rule.name: evaluate(self, self.space.decode(self.dispatch(rule))).objectives for rule in rules}
 
     def metrics(self, values: Ints) -> Metrics:
         return measure(self._simulate(values)) | self._data.notes
@@ -108,6 +135,11 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
             cause = "offline, a call keeps its car, so reassign has no effect: add --online"
             warnings.warn(cause, MetaoptWarning, stacklevel=2)
         return _follow(Replay(self._data), rule.model_copy(update={"reassign": False})).choices
+
+    def for_online(self) -> Self:
+        if self._data.settings.objectives is not None:
+            raise InputError(online_refusal(self._data.settings.objectives))
+        return self
 
     def events(self) -> Iterable[Event]:
         return self._data.timeline.events()

@@ -14,6 +14,7 @@ class Collective(Algorithm):
     name = "collective"
     needs = Sequencing
     remembers = False
+    finds_fronts = True  # of one point, to compare others with
 
     def start(self, problem: Problem, run: Run) -> Search:
         return _OneRun(cast(Sequencing, problem), run)

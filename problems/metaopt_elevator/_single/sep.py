@@ -9,16 +9,31 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from metaopt import Dynamic, InputError, Ints, Metrics, Outcome, Routine, Solution, World, evaluate, read_text
+from metaopt import (
+    Dynamic,
+    InputError,
+    Ints,
+    Metrics,
+    Neighbourhoods,
+    Outcome,
+    Routine,
+    Solution,
+    World,
+    evaluate,
+    read_text,
+)
 from metaopt_elevator._calls import Calls, as_calls, read_calls
 from metaopt_elevator._events import Call
 from metaopt_elevator._metrics import passenger_times
+from metaopt_elevator._single.detours import Detours
 from metaopt_elevator._single.drawing import draw_run
+from metaopt_elevator._single.meter import CarTally
 from metaopt_elevator._single.problem import Sequencing
 from metaopt_elevator._single.settings import PAPER_GAPS, Settings, draw_calls
 from metaopt_elevator._single.simulator import Simulator
 from metaopt_elevator._single.traffic import Moment
 from metaopt_elevator._single.world import OneCarWorld
+from metaopt_elevator._trade_offs import online_refusal
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
@@ -46,6 +61,10 @@ class SingleElevator(Sequencing, Dynamic):
         self.settings = chosen.as_written(calls.floors)
         self.instance = f"{len(calls):,} calls"
         self.objective_name = f"mean {chosen.measure} time in seconds, by {chosen.average}, {chosen.clock} clock"
+        if chosen.objectives is not None:
+            self.objectives = tuple(chosen.objectives.split(","))
+            self._tally = CarTally(chosen.objectives, self._simulator.traffic)
+            self.objective = self._tally.objective()  # type: ignore[assignment, method-assign]
 
     @classmethod
     def load(cls, instance: str | Path, settings: Any) -> Self:
@@ -55,6 +74,16 @@ class SingleElevator(Sequencing, Dynamic):
         if settings.calls is not None or settings.calls_seed is not None:
             raise InputError("`calls` and `calls_seed` are for the built-in instances, not for a file")
         return cls(read_calls(instance, settings.columns, settings.floor_names), **dict(settings))
+
+    def neighbourhoods(self) -> Neighbourhoods:
+        if not self.objectives:
+            return super().neighbourhoods()
+        return {"detour": lambda run: Detours(run, self._simulator.traffic, self._tally.chosen, self._usual_length)}
+
+    def baselines(self) -> dict[str, tuple[float, ...]]:
+        solution = Solution(self.space.size)
+        self.collective(once=True)(solution)
+        return {"collective control": evaluate(self, self.space.decode(solution.sequence())).objectives}
 
     def metrics(self, values: Ints) -> Metrics:
         played = self._play(values)
@@ -87,6 +116,8 @@ class SingleElevator(Sequencing, Dynamic):
 
     def for_online(self) -> SingleElevator:
         """The same calls under the continuous clock, as no real car can pace its passengers."""
+        if self.settings.objectives is not None:
+            raise InputError(online_refusal(self.settings.objectives))
         if self.settings.clock == "continuous":
             return self
         problem = SingleElevator(self.calls, **dict(self.settings) | {"clock": "continuous", "length": None})

@@ -8,6 +8,7 @@ import numpy as np
 
 from metaopt import InputError, Parameters, Random, parameter
 from metaopt_elevator._calls import FLOOR_NAMES, MOST_CALLS, MOST_FLOORS, Calls, Floor, FloorNames, Floors
+from metaopt_elevator._trade_offs import OBJECTIVES, Objectives, leading_time
 
 #: The least and the most seconds between two calls.
 PAPER_GAPS = {"paper1": (10, 60), "paper2": (10, 300)}
@@ -43,6 +44,7 @@ class Settings(Parameters):
     )
     calls_seed: int | None = parameter(None, "The seed that they are drawn from.", ge=0)
     floor_names: FloorNames | None = parameter(None, FLOOR_NAMES)
+    objectives: Objectives | None = parameter(None, OBJECTIVES)
 
     def for_paper(self) -> Settings:
         floors = Floors.listed(self.floor_names)
@@ -67,7 +69,11 @@ class Settings(Parameters):
         )
         if not lowest <= settings.start_floor <= highest:
             raise InputError(f"start_floor={self.start_floor} is outside the floors {name(lowest)} to {name(highest)}")
-        return settings
+        if self.objectives is None:
+            return settings
+        if self.measure not in ("journey", *self.objectives.split(",")):
+            raise InputError(f"measure={self.measure} is not among objectives={self.objectives}: leave it out")
+        return settings.model_copy(update={"measure": leading_time(self.objectives)})
 
     def _in_levels(self, floors: Floors) -> Settings:
         given = {name: floor for name in _FLOOR_SETTINGS if (floor := getattr(self, name)) is not None}

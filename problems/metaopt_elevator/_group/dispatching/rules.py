@@ -23,6 +23,7 @@ class Dispatchable(ABC):
 class Rule(Algorithm):
     needs = Dispatchable
     remembers = False
+    finds_fronts = True  # of one point, to compare others with
     reassign: bool = parameter(False, "Online: at each event, also move any waiting call that has a better car.")
 
     @abstractmethod

@@ -14,6 +14,7 @@ from metaopt_elevator._group.instance.building import CAR_DEFAULTS, FLOOR_HEIGHT
 from metaopt_elevator._group.instance.settings import MOST_CARS, GroupSettings
 from metaopt_elevator._group.instance.timeline import Timeline
 from metaopt_elevator._group.instance.traffic import PATTERNS, generate
+from metaopt_elevator._trade_offs import leading_time
 
 #: By Barney's formula, with cars 80% full, this group can carry 12.7% of these people up in five minutes.
 _OFFICE = {"floors": 13, "cars": 4, "population": 900, "parking": "spread"}
@@ -51,6 +52,8 @@ _DISPLACES: dict[str, tuple[str, ...]] = {
     "calls": _GENERATED,
     "traffic": ("calls",),
     "floor_names": ("floors", "lowest"),
+    "objectives": ("objective", "period"),
+    "objective": ("objectives",),
 }
 _PEOPLE_A_FLOOR = 60
 
@@ -174,6 +177,10 @@ def _with_traffic(settings: GroupSettings) -> GroupSettings:
 
 
 def _with_objective(settings: GroupSettings, calls: Calls) -> GroupSettings:
+    if (several := settings.objectives) is not None:
+        settings = settings.with_defaults(objective=leading_time(several))
+        if settings.objective not in (leading_time(several), *several.split(",")):
+            raise InputError(f"objective={settings.objective} is not among objectives={several}: leave it out")
     settings = settings.with_defaults(objective="wait")
     if settings.objective == "delivered":
         settings = settings.with_defaults(period=settings.duration or max(float(calls.time[-1]), 1.0))

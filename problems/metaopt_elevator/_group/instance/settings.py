@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError, W
 
 from metaopt import Parameters, parameter
 from metaopt_elevator._calls import FLOOR_NAMES, MOST_FLOORS, Floor, FloorNames, Floors
+from metaopt_elevator._trade_offs import OBJECTIVES, Objectives
 
 MOST_CARS = 100
 #: Later times, in seconds, are too coarse as floats to tell a door's movement from none.
@@ -123,3 +124,4 @@ class GroupSettings(Parameters):
     coverage: float = parameter(None, "In a plan: the share of foresight left to likely next calls.", ge=0, le=1)
 
     floor_names: FloorNames | None = parameter(None, FLOOR_NAMES)
+    objectives: Objectives | None = parameter(None, OBJECTIVES)

@@ -17,7 +17,7 @@ class EventLog(Struct):
     """The totals, and the first `room` entries."""
 
     def __init__(self, room: int) -> None:
-        self.stops = 0
+        self.stops = self.flights = 0
         self.distance = 0.0
         self.count = 0
         self.time = np.zeros(room)

@@ -217,6 +217,7 @@ class Fleet(Struct):
         logbook = self.logbook
         logbook.note(DEPARTURE, self.began[car], car, self.floor[car], NONE)
         logbook.note(ARRIVAL, self.clock[car], car, self.target[car], NONE)
+        logbook.flights += 1
         logbook.distance += self.building.distance(self.floor[car], self.target[car])
         self.phase[car], self.floor[car] = CLOSED, self.target[car]
 
