@@ -55,10 +55,18 @@ def describe(
 
 
 def _describe_problem(cls: type[metaopt.Problem]) -> None:
-    print(terminal.plain(f"{cls.name} ({'maximised' if cls.maximise else 'minimised'}): {_about(cls)}"))
+    from metaopt._core.problem import directions_of, names_of
+
+    problem = metaopt.load_problem(cls.name)
+    directions = directions_of(problem)
+    kind = f"{len(directions)} objectives" if len(directions) > 1 else next(iter(directions.values()))
+    print(terminal.plain(f"{cls.name} ({kind}): {_about(cls)}"))
+    if names_of(problem, "objectives"):
+        terminal.show_table(directions.items(), title="Objectives")
+    if constraints := names_of(problem, "constraints"):
+        terminal.show_table(([name] for name in constraints), title="Constraints")
     _show_parameters(cls.Settings, "Parameters (-p)", {})
     terminal.show_table(cls.instances.items(), title="Built-in instances (the first is the default)")
-    problem = metaopt.load_problem(cls.name)
     offers = [("heuristic", ", ".join(problem.graphs())), ("local_search", ", ".join(problem.neighbourhoods()))]
     terminal.show_table(offers, title="What algorithms can choose with -a (the first is the default)")
 

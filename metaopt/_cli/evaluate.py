@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -16,7 +17,7 @@ from metaopt._cli import options, terminal
 def evaluate(
     problem_name: options.ProblemName,
     solution: Annotated[
-        Path, typer.Option(metavar="FILE", help="A saved result, a list of numbers, or the problem's own format.")
+        Path, typer.Option(metavar="FILE", help="A saved result, JSON, a list of numbers, or the problem's own format.")
     ],
     instance: options.Instance = None,
     problem_settings: options.ProblemSettings = None,
@@ -26,6 +27,8 @@ def evaluate(
     """Score a solution."""
     import pydantic_core
 
+    from metaopt._core.problem import directions_of
+
     with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
         options.load_plugins(plugins)
         problem = metaopt.load_problem(problem_name, instance, **options.pairs(problem_settings))
@@ -33,6 +36,13 @@ def evaluate(
     if as_json:
         print(pydantic_core.to_json(score, inf_nan_mode="null", fallback=lambda scalar: scalar.item()).decode())
         return
-    objective = f"{terminal.number(score.objective)}  ({problem.objective_name})"
-    terminal.show_table([("objective", objective), ("feasible", "yes" if score.feasible else f"no: {score.violation}")])
+    rows = [
+        ("objective", f"{terminal.number(value)}  ({name}{f', {direction}' * (len(score.objectives) > 1)})")
+        for (name, direction), value in zip(directions_of(problem).items(), score.objectives, strict=True)
+    ]
+    for name, amount in score.constraints.items():
+        state = f"broken by {terminal.number(amount)}" if amount > 0 else "holds"
+        # An infinity that marks a solution as infeasible hides what its constraints returned.
+        rows.append(("constraint", f"{state if amount > 0 or math.isfinite(score.objective) else 'unknown'}  ({name})"))
+    terminal.show_table([*rows, ("feasible", "yes" if score.feasible else f"no: {score.violation}")])
     terminal.show_metrics(score.metrics)

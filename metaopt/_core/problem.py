@@ -99,6 +99,10 @@ class Problem(Struct, ABC):
     def draw(self, values: Ints, figure: SubFigure) -> None:
         """Draw a solution. A problem with no picture leaves this alone."""
 
+    def baselines(self) -> Mapping[str, Sequence[float]]:
+        """Points to mark on the picture of a front, such as today's practice: each one's objectives, by its name."""
+        return {}
+
     def _ask(self, method: str, values: Ints, *more: Any) -> Any:
         """Call `violation`, `metrics` or `draw` with what the objective gets: for `Combined`, several arguments."""
         function = getattr(self, method)
@@ -157,6 +161,13 @@ def form_of(problem: Problem) -> Form:
     largest = tuple(total == "max" for total in for_each("total", parts.totals))
     kind = BY_GROUP if isinstance(parts, ByGroup) else BY_TERM
     return Form(kind, problem.space._check_parts(parts), signs, largest, len(constraints))
+
+
+def directions_of(problem: Problem) -> dict[str, str]:
+    """Each objective's name, with "minimised" or "maximised"."""
+    names = names_of(problem, "objectives") or [problem.objective_name]
+    signs = form_of(problem).signs
+    return {name: "maximised" if sign < 0 else "minimised" for name, sign in zip(names, signs, strict=True)}
 
 
 def choose(kind: str, name: str | None, offered: Mapping[str, object]) -> str:

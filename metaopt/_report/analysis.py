@@ -16,10 +16,14 @@ from metaopt._runner.result import Result
 from metaopt._statistics.ablation import Effect, effects
 from metaopt._statistics.across import Overall, overall
 from metaopt._statistics.comparison import Comparison, compare
-from metaopt._study.design import Design, Instance
+from metaopt._statistics.fronts import Scaling
+from metaopt._study.design import HYPERVOLUME, Design, Instance
 from metaopt._study.storage.store import Store, StoredRun
+from metaopt._study.study import Metric
 
 _EFFORT = ("evaluations", "iterations", "seconds")
+IGD_PLUS = "IGD+"
+_INDICATORS = (HYPERVOLUME, IGD_PLUS, "points")
 
 
 class RunRecord(NamedTuple):
@@ -36,6 +40,8 @@ class RunRecord(NamedTuple):
     behaviour: dict[str, Floats]
     error: str | None
     command: str | None
+    #: With several objectives: a row for each point, negated where maximised.
+    front: Floats | None = None
 
 
 class Ablation(NamedTuple):
@@ -59,6 +65,8 @@ class InstanceAnalysis:
     #: What each algorithm that is compared says it uses here.
     components: dict[str, list[str]]
     ablations: list[Ablation]
+    #: With several objectives: each repetition's scaling. They are one and the same unless the instance is drawn anew.
+    scalings: dict[int, Scaling] = field(default_factory=dict)
 
     def all_rows(self) -> dict[str, list[RunRecord]]:
         return self.rows | self.ablated_rows
@@ -90,6 +98,17 @@ class Analysis:
         return list(dict.fromkeys(name for *_, row in self.rows() for name in row.numbers if name not in _EFFORT))
 
 
+def metrics_of(design: Design) -> list[Metric]:
+    """What is compared beside the objective, or beside the hypervolume."""
+    if not any(instance.objectives for instance in design.instances):
+        return design.metrics
+    return [Metric(name=IGD_PLUS), *(each for each in design.metrics if each.name not in (HYPERVOLUME, IGD_PLUS))]
+
+
+def signs_of(directions: dict[str, str]) -> Floats:
+    return np.array([-1.0 if direction == "maximised" else 1.0 for direction in directions.values()])
+
+
 def analyse(store: Store, design: Design) -> Analysis:
     analysis = Analysis(design, store.incidents())
     for instance in design.instances:
@@ -101,7 +120,7 @@ def analyse(store: Store, design: Design) -> Analysis:
                 analysis.environments[", ".join(map(" ".join, run.versions.items()))] += 1
         analysis.cases.append(_case(design, instance, rows))
     analysis.overall = overall([case.objective for case in analysis.cases])
-    for metric in design.metrics:
+    for metric in metrics_of(design):
         if across := overall([case.metrics[metric.name] for case in analysis.cases if metric.name in case.metrics]):
             analysis.overall_metrics[metric.name] = across
     return analysis
@@ -114,13 +133,19 @@ def _row(run: StoredRun) -> RunRecord:
     history = np.array(result.history, float).reshape(-1, 3)
     numbers = _numbers(result)
     behaviour = {name: np.array(series, float) for name, series in result.behaviour.items() if series}
-    return RunRecord(
+    row = RunRecord(
         run.repetition, run.seed, result.objective, numbers, result.stop_reason, history, behaviour, None, run.command
     )
+    if not result.front:
+        return row
+    # The history follows the first objective alone, so it says nothing of how the front grew.
+    front = np.array([point.objectives for point in result.front]) * signs_of(result.objectives)
+    return row._replace(history=history[:0], front=front)
 
 
 def _numbers(result: Result) -> dict[str, float | int | str]:
-    own = {f"metric {name}" if name in _EFFORT else name: _cell(value) for name, value in result.metrics.items()}
+    taken = _EFFORT + _INDICATORS * bool(result.front)
+    own = {f"metric {name}" if name in taken else name: _cell(value) for name, value in result.metrics.items()}
     return own | {name: getattr(result, name) for name in _EFFORT}
 
 
@@ -131,19 +156,37 @@ def _cell(value: object) -> float | int | str:
 def _case(design: Design, instance: Instance, every: dict[str, list[RunRecord]]) -> InstanceAnalysis:
     paired = instance.scenario is not None
     rows = {algorithm.label: every[algorithm.label] for algorithm in design.algorithms}
-    metrics = {metric.name: compare(_samples(rows, metric.name), metric.maximise, paired) for metric in design.metrics}
+    scalings, measure = _scalings(rows, paired), HYPERVOLUME if instance.objectives else None
+    for row in (row for own in every.values() for row in own):
+        scaling = scalings.get(row.repetition) if paired else next(iter(scalings.values()), None)
+        if row.front is not None and scaling is not None:
+            values = scaling.hypervolume(row.front), scaling.igd_plus(row.front), len(row.front)
+            row.numbers.update(zip(_INDICATORS, values, strict=True))
+    metrics = {each.name: compare(_samples(rows, each.name), each.maximise, paired) for each in metrics_of(design)}
     components = design.components_on(instance)
     ablated = [(each.algorithm, each.name, each.without.label) for each in components if each.without is not None]
-    found = effects(_samples(every, None), [(whole, rest) for whole, _, rest in ablated], instance.maximise, paired)
+    found = effects(_samples(every, measure), [(whole, rest) for whole, _, rest in ablated], instance.maximise, paired)
     return InstanceAnalysis(
         instance=instance,
         rows=rows,
         ablated_rows={label: own for label, own in every.items() if label not in rows},
-        objective=compare(_samples(rows, None), instance.maximise, paired, instance.best_known),
+        objective=compare(_samples(rows, measure), instance.maximise, paired, instance.best_known),
         metrics={name: comparison for name, comparison in metrics.items() if comparison.summaries},
         components={label: [each.name for each in components if each.algorithm == label] for label in rows},
         ablations=[Ablation(*names, effect) for names, effect in zip(ablated, found, strict=True)],
+        scalings=scalings,
     )
+
+
+def _scalings(rows: dict[str, list[RunRecord]], paired: bool) -> dict[int, Scaling]:
+    """From the algorithms that are compared, so that an ablation cannot change the verdict."""
+    fronts: dict[int, list[Floats]] = {}
+    for row in (row for own in rows.values() for row in own):
+        if row.front is not None:
+            fronts.setdefault(row.repetition, []).append(row.front)
+    if paired or not fronts:
+        return {repetition: Scaling(fronts[repetition]) for repetition in sorted(fronts)}
+    return dict.fromkeys(fronts, Scaling([front for own in fronts.values() for front in own]))
 
 
 def _samples(rows: dict[str, list[RunRecord]], metric: str | None) -> dict[str, dict[int, float]]:

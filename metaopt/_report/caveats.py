@@ -10,6 +10,7 @@ import numpy as np
 from metaopt._errors import unknown
 from metaopt._report.analysis import Analysis
 from metaopt._report.components import LEARNING, aids
+from metaopt._report.scaling import scaling_notes
 from metaopt._report.wording import count, listing, number
 from metaopt._statistics.basics import ROUNDING
 
@@ -20,7 +21,8 @@ _EXACT_IN_1_0 = 30
 
 
 def caveats(analysis: Analysis) -> list[str]:
-    return [*aids(analysis), *_gaps(analysis), *_fairness(analysis), *_surprises(analysis), *_revisions(analysis)]
+    kinds = aids, scaling_notes, _gaps, _fairness, _surprises, _revisions
+    return [note for kind in kinds for note in kind(analysis)]
 
 
 def _gaps(analysis: Analysis) -> Iterator[str]:

@@ -17,12 +17,14 @@ from metaopt._report.sections import Section, sections
 from metaopt._report.tables import export, results
 from metaopt._report.tables.table import Table
 from metaopt._report.verdict import on_study
+from metaopt._runner import notebook
 from metaopt._study.storage.store import reading
 from metaopt._writing import replacing
 
 _OWN_FILE = re.compile(
     r"(overall|instance-\d+)(-metric-\d+)?"
-    r"-(summary|ranks|tests|pairs|ablation|boxes|convergence|run-times|behaviour|critical-difference)"
+    r"-(summary|ranks|tests|pairs|ablation|boxes|convergence|run-times|behaviour|critical-difference"
+    r"|attainment|scaling)"
     r"\.(csv|md|tex|svg|pdf)"
 )
 
@@ -39,6 +41,14 @@ class Report:
     rankings: list[tuple[str, Table, str]]
     #: Likewise for each instance of an ablation: what each component is worth there.
     ablations: list[tuple[str, Table, str]]
+
+    def _repr_html_(self) -> str:
+        parts = [notebook.paragraph(text) for text in (self.outline, f"Verdict: {self.verdict}")]
+        for _, table, verdict in (*self.rankings, *self.ablations):
+            parts.append(notebook.table(table.texts(), [column.title for column in table.columns], table.caption))
+            parts += [notebook.paragraph(verdict)] * (verdict not in self.verdict)
+        notes = [*(f"Note: {caveat}" for caveat in self.caveats), f"The figures and the tests are in {self.page}."]
+        return "".join([*parts, *map(notebook.paragraph, notes)])
 
 
 def write_report(folder: str | os.PathLike[str]) -> Report:
@@ -59,7 +69,8 @@ def write_report(folder: str | os.PathLike[str]) -> Report:
 
 
 def _digest(section: Section) -> tuple[str, Table, str]:
-    return section.title + f": {section.subtitle}" * (section.subtitle is not None), section.ranked, section.verdict
+    subtitle = section.subtitle or section.measure
+    return section.title + f": {subtitle}" * (subtitle is not None), section.ranked, section.verdict
 
 
 def _files(content: list[Section]) -> Iterator[tuple[str, str | bytes]]:

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from metaopt._report import verdict
-from metaopt._report.analysis import Analysis, InstanceAnalysis
+from metaopt._report.analysis import Analysis, InstanceAnalysis, metrics_of
 from metaopt._report.components import on_ablation, unlearnt
 from metaopt._report.figures.ablation import forest_plot
+from metaopt._report.figures.attainment import attainment
 from metaopt._report.figures.behaviour import behaviour
 from metaopt._report.figures.box_plot import box_plot
 from metaopt._report.figures.convergence import convergence, run_times
 from metaopt._report.figures.critical_difference import critical_difference
 from metaopt._report.figures.drawing import RenderedFigure
+from metaopt._report.scaling import scaling_table
 from metaopt._report.tables import results
 from metaopt._report.tables.ablation import ablation_table
 from metaopt._report.tables.table import Table
@@ -34,6 +36,8 @@ class Section:
     pictures: list[RenderedFigure]
     details: list[Table]
     is_ablation: bool = False
+    #: What stands in for the objective, where there are several.
+    measure: str | None = None
 
     def tables(self) -> list[Table]:
         return [table for table in (self.ranked, *self.details) if table.rows]
@@ -41,7 +45,7 @@ class Section:
 
 def sections(analysis: Analysis) -> Iterator[Section]:
     design = analysis.design
-    suffixes = {metric.name: f"-metric-{number}" for number, metric in enumerate(design.metrics, 1)}
+    suffixes = {metric.name: f"-metric-{number}" for number, metric in enumerate(metrics_of(design), 1)}
     if analysis.overall is not None:
         yield _across("overall", analysis, analysis.overall, None)
     for metric, overall in analysis.overall_metrics.items():
@@ -82,6 +86,7 @@ def _instance(name: str, design: Design, case: InstanceAnalysis, metric: str | N
         known = case.instance.best_known if metric is None else None
         pictures.append(box_plot(f"{name}-boxes", measure, comparison, list(case.rows), known))
     if metric is None:
+        pictures.append(attainment(f"{name}-attainment", case))
         pictures += [convergence(f"{name}-convergence", case), run_times(f"{name}-run-times", case)]
         pictures.append(behaviour(f"{name}-behaviour", case))
     if alone and comparison.ranking is not None:
@@ -98,7 +103,9 @@ def _instance(name: str, design: Design, case: InstanceAnalysis, metric: str | N
         [
             results.findings(f"{name}-tests", subject, comparison.findings),
             results.pairs(f"{name}-pairs", subject, comparison),
+            *([scaling_table(f"{name}-scaling", case)] if case.scalings and metric is None else []),
         ],
+        measure=measure if case.instance.objectives else None,
     )
 
 

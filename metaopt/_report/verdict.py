@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from metaopt._report.analysis import Analysis, InstanceAnalysis
+from metaopt._report.analysis import IGD_PLUS, Analysis, InstanceAnalysis
 from metaopt._report.components import unlearnt
 from metaopt._report.wording import count, listing, number, p_clause, share
 from metaopt._statistics.across import Overall
@@ -13,7 +13,20 @@ from metaopt._statistics.comparison import Comparison, Pair
 
 
 def on_study(analysis: Analysis) -> str:
-    return _on_winners(analysis) + unlearnt(analysis.design, analysis.cases)
+    return _by_indicators(analysis, _on_winners(analysis)) + unlearnt(analysis.design, analysis.cases)
+
+
+def _by_indicators(analysis: Analysis, verdict: str) -> str:
+    """Fronts are judged by hypervolume. Where IGD+ names another winner, that must not go unsaid."""
+    cases = [case for case in analysis.cases if IGD_PLUS in case.metrics and case.instance.objectives]
+    if not cases:
+        return verdict
+    verdict = f"By hypervolume{', where there are several objectives' * (len(cases) < len(analysis.cases))}: {verdict}"
+    differing = [case for case in cases if winner_of(case, case.objective) != winner_of(case, case.metrics[IGD_PLUS])]
+    if differing and len(analysis.cases) == 1:
+        return f"{verdict} By IGD+: {on_case(cases[0], cases[0].metrics[IGD_PLUS])}"
+    names = listing([case.instance.label for case in differing])
+    return verdict + f" By IGD+, the verdict differs on {names}." * bool(differing)
 
 
 def _on_winners(analysis: Analysis) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pydantic
 
 from metaopt._errors import InputError, unknown
+from metaopt._runner import notebook
 
 
 class Point(pydantic.BaseModel):
@@ -23,6 +24,24 @@ class Point(pydantic.BaseModel):
     def objective(self) -> float:
         """The first of `objectives`."""
         return self.objectives[0]
+
+
+class Front(list[Point]):
+    """A list of points that a notebook shows as a table."""
+
+    def __init__(self, points: Iterable[Point] = (), directions: Mapping[str, str] | None = None) -> None:
+        super().__init__(points)
+        self._directions = dict(directions or {})
+
+    def _repr_html_(self) -> str | None:
+        if not self:
+            return None
+        shown = np.linspace(0, len(self) - 1, min(len(self), notebook.MOST_ROWS)).round().astype(int).tolist()
+        header = ["index", *(f"{name} ({direction})" for name, direction in self._directions.items()), "solution"]
+        caption = f"Points on the front: {len(self):,}." + f" Here are {len(shown)}, from end to end." * (
+            len(shown) < len(self)
+        )
+        return notebook.table(([at, *self[at].objectives, self[at].solution] for at in shown), header, caption)
 
 
 def choose_point(

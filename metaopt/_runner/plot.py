@@ -1,4 +1,4 @@
-"""The picture of one run: the problem's own, above the convergence curve."""
+"""The picture of one run: the problem's own, above the convergence curve; or its front."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from metaopt._core.problem import Problem
 from metaopt._errors import InputError
+from metaopt._runner.front_plot import draw_front
 from metaopt._runner.result import Result
 from metaopt._writing import check_writable, replacing
 
@@ -26,21 +27,26 @@ def check_plot_path(path: Path) -> None:
 
 
 def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None = None) -> Figure:
-    """Draw a result, and save the figure if a path is given."""
+    """Draw a result, or its front if it has one, and save the figure if a path is given."""
     import matplotlib
     from matplotlib.figure import Figure
 
     has_picture = result._picture.draw is not None or type(problem).draw is not Problem.draw
-    has_curve = bool(result.history) or not has_picture
+    has_picture |= bool(result.front)
+    has_curve = (bool(result.history) or not has_picture) and not result.front
     heights = [_PICTURE_INCHES] * has_picture + [_CURVE_INCHES] * has_curve
     style = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # from a file's name in another script
         figure = Figure(figsize=(11, sum(heights) + 0.4), dpi=120, layout="constrained")
         name = Path(result.instance).name
-        figure.suptitle(f"{result.algorithm} on {result.problem} ({name}): {result.objective:,.8g}", weight="bold")
+        count = len(result.front)
+        found = f"a front of {count:,} point{'s' * (count > 1)}" if count else f"{result.objective:,.8g}"
+        figure.suptitle(f"{result.algorithm} on {result.problem} ({name}): {found}", weight="bold")
         parts = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
-        if result._picture.draw is not None:
+        if result.front:
+            draw_front(problem, result, parts[0])
+        elif result._picture.draw is not None:
             result._picture.draw(parts[0])
         elif has_picture:
             problem._ask("draw", problem.space.encode(result.solution), parts[0])

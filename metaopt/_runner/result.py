@@ -7,14 +7,15 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pydantic
 
 from metaopt._errors import InputError, MetaoptError
 from metaopt._reading import read_text
 from metaopt._reading.nesting import is_too_deep
-from metaopt._runner.front import Point, choose_point
+from metaopt._runner import notebook
+from metaopt._runner.front import Front, Point, choose_point
 from metaopt._writing import replacing
 
 FORMAT_VERSION = 2
@@ -72,6 +73,32 @@ class Result(pydantic.BaseModel):
     alternatives: list[Point] = pydantic.Field(default_factory=list, repr=False)
     format_version: int = FORMAT_VERSION
     _picture: Picture = pydantic.PrivateAttr(default_factory=Picture)
+
+    @pydantic.model_validator(mode="after")
+    def _name_the_objectives(self) -> Self:
+        vars(self)["front"] = Front(self.front, self.objectives)
+        return self
+
+    def _repr_html_(self) -> str:
+        found = [(f"objective ({'maximised' if self.maximise else 'minimised'})", self.objective)]
+        effort = f"{self.evaluations:,} evaluations, {self.iterations:,} iterations, {self.seconds:.2f} s"
+        rows = [
+            ("problem", f"{self.problem} ({self.instance})"),
+            ("algorithm", self.algorithm),
+            ("seed", self.seed),
+            *([] if self.front else [*found, ("solution", self.solution)]),
+            *[("constraints", f"all hold: {', '.join(self.constraints)}")] * bool(self.constraints),
+            ("effort", effort + f", {self.workers} workers" * (self.workers > 1)),
+            ("stop reason", self.stop_reason),
+        ]
+        parts = [notebook.table(rows), Front(self.front, self.objectives)._repr_html_() or ""]
+        if others := [(point.objective, point.solution) for point in self.alternatives[: notebook.MOST_ROWS]]:
+            caption = f"The best {len(others)} of the {len(self.alternatives):,} solutions that were kept."
+            parts.append(notebook.table(others, ["objective", "solution"], caption))
+        if self.metrics:
+            caption = f"Metrics of the best point by {next(iter(self.objectives))}" if self.front else "Metrics"
+            parts.append(notebook.table(self.metrics.items(), caption=caption))
+        return "".join(parts)
 
     def to_json(self) -> str:
         return self.model_dump_json(fallback=str)

@@ -26,6 +26,7 @@ from metaopt._runner import resume
 from metaopt._runner.checkpoint import Checkpoint
 from metaopt._runner.evaluation import evaluate
 from metaopt._runner.ledger import Progress
+from metaopt._runner.notebook import progress_or_bar
 from metaopt._runner.result import Result
 from metaopt._runner.session import Session, Task
 from metaopt._writing import check_writable
@@ -83,14 +84,22 @@ def solve(
     if checkpoint is not None:
         task, count = _with_checkpoint(task, Path(checkpoint), seed, count, workers is not None)
     save = functools.partial(_save, task.path)
-    if count > 1:
-        from metaopt._runner.workers.team import Team
+    with progress_or_bar(progress, functools.partial(_remark, task)) as progress:
+        if count > 1:
+            from metaopt._runner.workers.team import Team
 
-        return Team(task, count, progress, save).solve()
-    session = Session(task, progress, save)
-    session.spend()
-    session.close(finished=True)
-    return session.runner.checked_result()
+            return Team(task, count, progress, save).solve()
+        session = Session(task, progress, save)
+        session.spend()
+        session.close(finished=True)
+        return session.runner.checked_result()
+
+
+def _remark(task: Task, progress: Progress) -> tuple[float, str]:
+    name = next(iter(names_of(task.problem, "objectives")), "so far")
+    best = "nothing feasible yet" if progress.objective is None else f"best {name} {progress.objective:,.8g}"
+    effort = f"{progress.evaluations:,} evaluations, {progress.seconds:.0f} s"
+    return progress.fraction, f"{task.algorithm.name} on {task.problem.name}: {best}; {effort}"
 
 
 def _count_workers(task: Task, workers: int | None) -> int:

@@ -17,6 +17,7 @@ from metaopt._study.study import Metric
 
 #: In evaluations, so that a study with no budget of its own is fair and can be repeated exactly.
 DEFAULT_BUDGET = Budget(evaluations=5000)
+HYPERVOLUME = "hypervolume"
 
 
 def _hash(*parts: object) -> str:
@@ -54,11 +55,14 @@ class Part(_Data):
 class Instance(Part):
     #: A built-in instance, or a file's name without its folder.
     instance: str
+    #: Of what runs are compared by: the objective or, where there are several, the hypervolume.
     maximise: bool
     objective_name: str
     best_known: float | None
     #: The setting that draws the instance anew for each repetition.
     scenario: str | None
+    #: Where there are several: each objective, with "minimised" or "maximised".
+    objectives: dict[str, str] = pydantic.Field(default_factory=dict)
 
     def identity(self) -> list[object]:
         return [self.name, self.instance, self.parameters]
@@ -140,7 +144,7 @@ class Design(_Data):
         words = ["metaopt", "run", *instance.options]
         words += as_options("-p", self.scenario_settings(instance, repetition))
         words += algorithm.options
-        words += [word for name, limit in limits.items() for word in (f"--{name}", str(limit))]
+        words += [word for name, limit in limits.items() for word in (f"--{name.replace('_', '-')}", str(limit))]
         words += ["--seed", str(self.run_seed(instance, algorithm, repetition))]
         return command_line(words)
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from metaopt._errors import InputError, MetaoptWarning
+from metaopt._runner import notebook
 from metaopt._study.design import command_line
 from metaopt._study.executors.executor import Executor
 from metaopt._study.executors.factory import open_executor
@@ -34,6 +35,14 @@ class StudyProgress:
     def fraction(self) -> float:
         return (self.reused + self.computed + self.failed) / self.total
 
+    def _remark(self) -> tuple[float, str]:
+        failed = f", {self.failed:,} failed" * bool(self.failed)
+        return self.fraction, f"{self.reused + self.computed:,} of {self.total:,} runs{failed}"
+
+    def _repr_html_(self) -> str:
+        counts = self.total, self.reused, self.computed, self.failed
+        return notebook.table([counts], ["runs", "already in the store", "computed", "failed"])
+
 
 def run_study(
     study: Study | str | os.PathLike[str],
@@ -41,33 +50,38 @@ def run_study(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[StudyProgress], None] = lambda progress: None,
+    progress: Callable[[StudyProgress], None] | None = None,
     recompute: bool = False,
 ) -> StudyProgress:
     """Compute those runs of a study, or of a study file, that the store in `folder` lacks.
 
     `workers` is one process for each core by default; with 0 the runs happen in this process. `scheduler`
     is the address of a Dask cluster to use instead. Each run is saved as it ends, a failed one too.
+    `progress` is called after each; without it, a notebook shows a bar.
 
     Runs that an earlier release made are computed again only with `recompute`. Without it, a finished study
     stays as it was, and any other raises InputError.
     """
     plan = make_plan(study if isinstance(study, Study) else Study.load(study))
-    with open_executor(workers, scheduler) as executor:
+    with (
+        open_executor(workers, scheduler) as executor,
+        notebook.progress_or_bar(progress, StudyProgress._remark) as shown,
+    ):
+        tell = (lambda state: None) if shown is None else shown
         plan.check_packing(executor.pack)
         with writing(folder) as store:
             if (upgrade := find_upgrade(store, plan)) is None:
                 warn_of_changes(store.design(), plan.design)
             elif not recompute:
-                progress(state := _keep(store, plan, upgrade, Path(folder)))
+                tell(state := _keep(store, plan, upgrade, Path(folder)))
                 return state
             store.begin(plan.design)
             state = StudyProgress(plan.design.size, store.count_finished(plan.design))
-            progress(state)
+            tell(state)
             for answer in run_jobs(plan.jobs(executor.pack, store.finished), executor, store):
                 failed = answer.error is not None
                 state = dataclasses.replace(state, computed=state.computed + (not failed), failed=state.failed + failed)
-                progress(state)
+                tell(state)
     return state
 
 

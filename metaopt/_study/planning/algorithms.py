@@ -62,12 +62,13 @@ def _describe(algorithm: Algorithm, label: str, memory: str | None) -> LoadedAlg
     parameters, fingerprint = grid.chosen(algorithm), Fingerprint(algorithm)
     options = select("--algo", type(algorithm))
     online = [] if memory is None else ["--online", "--memory", memory]
+    alone = ["--workers", "1"] * (algorithm.uses_all_cores and memory is None)  # as each run of a study is
     described = Configuration(
         label=label,
         name=algorithm.name,
         parameters=parameters,
         hash=fingerprint.hash,
-        options=options and [*options, *as_options("-a", parameters), *online],
+        options=options and [*options, *as_options("-a", parameters), *online, *alone],
         memory=memory,
     )
     return LoadedAlgorithm(described, algorithm, fingerprint)

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from metaopt._core.problem import Problem
+from metaopt._core.problem import Problem, directions_of
 from metaopt._errors import InputError, unknown
 from metaopt._plugins.registry import as_problem, load_problem, problems
 from metaopt._runner.state import instance_hash
-from metaopt._study.design import Instance, as_options
+from metaopt._study.design import HYPERVOLUME, Instance, as_options
 from metaopt._study.planning import grid
 from metaopt._study.provenance.fingerprint import Fingerprint
 from metaopt._study.provenance.origins import select
@@ -143,6 +143,10 @@ def _describe(entry: InstanceEntry, problem: Problem, parameters: dict[str, Any]
     source = problem.instance if problem.instance in cls.instances else str(Path(problem.instance).resolve())
     anywhere = {name: str(Path(value).resolve()) if _is_file(value) else value for name, value in parameters.items()}
     options = select("--problem", cls) if _can_be_loaded(problem) else None
+    directions = directions_of(problem)
+    has_front = len(directions) > 1
+    if has_front and entry.best_known is not None:
+        raise InputError(f"a best known value is for one objective, and '{problem.name}' has several")
     described = Instance(
         label=label,
         name=problem.name,
@@ -150,8 +154,9 @@ def _describe(entry: InstanceEntry, problem: Problem, parameters: dict[str, Any]
         parameters=parameters,
         hash=fingerprint.hash,
         options=options and [*options, "--instance", source, *as_options("-p", anywhere)],
-        maximise=problem.maximise,
-        objective_name=problem.objective_name,
+        maximise=has_front or "maximised" in directions.values(),
+        objective_name=HYPERVOLUME if has_front else problem.objective_name,
+        objectives=directions if has_front else {},
         best_known=_best_known(entry, problem),
         # A scenario that the user has fixed stays fixed.
         scenario=None if problem.scenario in parameters else problem.scenario,

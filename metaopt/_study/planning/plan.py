@@ -131,6 +131,8 @@ def check_fit(loaded: LoadedAlgorithm, instances: list[LoadedInstance], budget: 
     for instance in instances:
         try:
             prepare(loaded.algorithm, instance.problem)
+            if instance.described.objectives and budget.target is not None:
+                raise InputError(f"a target is for one objective, and '{instance.problem.name}' has several")
             if loaded.described.memory is not None:
                 Controller(instance.problem, loaded.algorithm, budget)
         except InputError as error:

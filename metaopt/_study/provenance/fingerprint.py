@@ -23,6 +23,7 @@ import pydantic
 from metaopt._compile.bytecode import names_in
 from metaopt._compile.struct import Struct, attributes_of
 from metaopt._core.problem import Problem
+from metaopt._model.parts import Parts
 from metaopt._plugins.hooks import PROJECT
 from metaopt._study.provenance.origins import is_own, is_own_file, package_hash, plugin_packages
 
@@ -135,6 +136,8 @@ def _code_parts(value: Any) -> list[Any] | None:
         return [value.fget, value.fset]
     if isinstance(value, functools.cached_property):
         return [value.func]
+    if isinstance(value, Parts):  # how the parts add up, and what each reads, count as the function does
+        return [type(value), value.__wrapped__, {name: part for name, part in vars(value).items() if name[:2] != "__"}]
     if callable(value):
         inner = getattr(value, "py_func", None) or getattr(value, "__wrapped__", None)  # Numba's, or a cache's
         return None if inner is None else [inner]

@@ -7,16 +7,18 @@ instance, plugin or budget cannot be mixed with older runs, and changing it back
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from metaopt._errors import InputError
+from metaopt._runner import notebook
 from metaopt._runner.result import Result
 from metaopt._study.design import Configuration, Design, Instance
 from metaopt._study.executors.job import JobResult
@@ -143,6 +145,38 @@ def writing(folder: str | os.PathLike[str] | None) -> Iterator[Store]:
 
 def read_runs(folder: str | os.PathLike[str]) -> Iterator[StoredRun]:
     """Every run of the study in a folder, by instance, algorithm and repetition."""
-    with reading(Path(folder)) as (store, design):
-        for instance, algorithm in design.cells():
-            yield from store.runs(design, instance, algorithm)
+    return _Runs(Path(folder))
+
+
+class _Runs(Iterator[StoredRun]):
+    """Runs are read as they are asked for. A notebook shows the first, which uses none up."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._runs = self._read()
+
+    def _read(self) -> Generator[StoredRun]:
+        with reading(self._folder) as (store, design):
+            for instance, algorithm in design.cells():
+                yield from store.runs(design, instance, algorithm)
+
+    def __next__(self) -> StoredRun:
+        return next(self._runs)
+
+    def close(self) -> None:
+        self._runs.close()
+
+    def _repr_html_(self) -> str:
+        with contextlib.closing(self._read()) as runs:
+            rows = [_row(run) for run in itertools.islice(runs, notebook.MOST_ROWS + 1)]
+        header = ["instance", "algorithm", "run", "seed", "result", "evaluations", "seconds"]
+        caption = f"The first {notebook.MOST_ROWS} runs." * (len(rows) > notebook.MOST_ROWS)
+        return notebook.table(rows[: notebook.MOST_ROWS], header, caption)
+
+
+def _row(run: StoredRun) -> list[object]:
+    identity, result = [run.instance, run.algorithm, run.repetition, run.seed], run.result
+    if result is None:
+        return [*identity, f"failed: {run.error}", None, None]
+    found = f"a front of {len(result.front):,}" if result.front else result.objective
+    return [*identity, found, result.evaluations, round(result.seconds, 3)]

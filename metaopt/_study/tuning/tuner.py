@@ -86,6 +86,10 @@ def tune(
     plan = make_plan(study)
     if len(plan.algorithms) > 1:
         raise InputError(f"tuning takes one algorithm, and this study has {len(plan.algorithms)}", study.file)
+    for instance in plan.design.instances:
+        if instance.objectives:
+            cause = f"tuning is for one objective, and '{instance.label}' has several"
+            raise InputError(f"{cause}: compare a grid of parameters in a study instead", study.file)
     algorithm = plan.algorithms[0].algorithm
     ranges, fixed = free_ranges(algorithm), algorithm.model_dump(mode="json", exclude_unset=True)
     work = trials * study.runs + 2 * check_runs
