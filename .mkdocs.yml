@@ -23,6 +23,7 @@ nav:
       - python.md
       - problems.md
       - algorithms.md
+      - trade-offs.md
       - studies.md
       - online.md
   - Elevators:

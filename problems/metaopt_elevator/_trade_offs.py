@@ -45,6 +45,8 @@ def online_refusal(objectives: str) -> str:
 class Tally(Struct):
     """Simulates a solution, and returns the chosen of its four totals."""
 
+    state = ("totals",)
+
     def __init__(self, objectives: str) -> None:
         self.chosen = np.array([_NAMES.index(name) for name in objectives.split(",")])
         self.totals = np.zeros(len(_NAMES))

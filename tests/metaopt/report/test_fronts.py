@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import metaopt
+from metaopt._compile.routine import uncompiled
 from metaopt._statistics.fronts import Scaling, attained
 from metaopt._study.provenance.fingerprint import Fingerprint
 
@@ -50,6 +51,12 @@ class Offers(metaopt.Problem):
         return self.factor * [10, 20, 30, 25, 0][offer], [100, 250, 300, 200, 999][offer], 3 * (offer == 4)
 """
 COMPARE = ["compare", "--problem", "offers", "--algo", "fixed", "-a", "tries=0124,34", "--runs", 4, "--workers", 0]
+
+
+@pytest.fixture(autouse=True)
+def in_python():
+    with uncompiled():
+        yield
 
 
 @pytest.fixture

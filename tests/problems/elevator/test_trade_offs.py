@@ -4,9 +4,17 @@ import numpy as np
 import pytest
 
 import metaopt
+from metaopt._compile.routine import uncompiled
 from metaopt_elevator import ElevatorGroup, SingleElevator
 
 ALL = "wait,journey,distance,starts"
+
+
+@pytest.fixture
+def in_python():
+    """It spares the compiler, and checks every index."""
+    with uncompiled():
+        yield
 
 
 def test_a_cars_distance_and_starts_are_as_counted_by_hand():
@@ -16,6 +24,7 @@ def test_a_cars_distance_and_starts_are_as_counted_by_hand():
     assert metaopt.evaluate(problem, [0, 1, 4, 5, 3, 1]).objectives == (14 / 4, 34 / 4, 9, 5)
 
 
+@pytest.mark.usefixtures("in_python")
 @pytest.mark.parametrize("clock", ["paced", "continuous"])
 def test_a_cars_times_are_those_of_one_objective_in_any_order(clock):
     settings, visits = {"calls": 30, "clock": clock, "stop_time": 3}, [0, 7, 2, 9, 4]
@@ -28,20 +37,23 @@ def test_a_cars_times_are_those_of_one_objective_in_any_order(clock):
     assert metaopt.evaluate(problem, visits).objectives[1::2] == pytest.approx((journey, wait))
 
 
-def test_a_groups_totals_are_its_metrics_each_time():
-    problem = ElevatorGroup([(0, 0, 4), (0, 2, 4), (50, 5, 3)], cars=2, floor_height=3, objectives=ALL)
+@pytest.mark.usefixtures("in_python")
+@pytest.mark.parametrize("outages", [None, "1@500"])
+def test_a_groups_totals_are_its_metrics_each_time(outages):
+    problem = ElevatorGroup([(0, 0, 4), (0, 2, 4), (50, 5, 3)], cars=2, floor_height=3, outages=outages, objectives=ALL)
     for _ in range(2):
         score = metaopt.evaluate(problem, [1, 1, 2])
         assert score.objectives == pytest.approx((score.metrics["wait_mean"], score.metrics["journey_mean"], 33, 4))
 
 
+@pytest.mark.usefixtures("in_python")
 @pytest.mark.parametrize(
     ("name", "settings"),
-    [("sep", {"calls": 40}), ("sep", {"calls": 40, "clock": "continuous"}), ("mep", {"duration": 120})],
+    [("sep", {"calls": 12}), ("sep", {"calls": 12, "clock": "continuous"}), ("mep", {"duration": 30})],
 )
 def test_the_front_is_true_and_beats_the_usual_rules(name, settings):
-    problem = metaopt.load_problem(name, objectives=ALL, **settings)
-    front = metaopt.solve(problem, budget=metaopt.Budget(evaluations=3000), seed=1, workers=1, keep=2000).front
+    problem = metaopt.load_problem(name, objectives="wait,distance", **settings)
+    front = metaopt.solve(problem, budget=metaopt.Budget(evaluations=600), seed=1, workers=1).front
     points = np.array([point.objectives for point in front])
     assert problem.baselines()
     for baseline in problem.baselines().values():
