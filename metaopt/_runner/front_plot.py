@@ -33,7 +33,7 @@ def draw_front(problem: Problem, result: Result, figure: SubFigure) -> None:
 
 
 def _scatter(axes: Axes, points: Floats, baselines: dict[str, Floats], directions: dict[str, str]) -> None:
-    axes.plot(*points.T, "o", color=_FRONT, markersize=5 if len(points) < 100 else 3, label="front")
+    axes.plot(*points.T, "o", color=_FRONT, markersize=5 if len(points) < 100 else 3, label="front", zorder=3)
     for (name, point), (colour, marker) in zip(baselines.items(), itertools.cycle(_MARKS)):
         axes.plot(*point, marker, color=colour, markersize=9, label=name)
     across, up = (f"{name} ({direction})" for name, direction in directions.items())

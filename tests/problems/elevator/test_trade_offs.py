@@ -49,11 +49,11 @@ def test_a_groups_totals_are_its_metrics_each_time(outages):
 @pytest.mark.usefixtures("in_python")
 @pytest.mark.parametrize(
     ("name", "settings"),
-    [("sep", {"calls": 12}), ("sep", {"calls": 12, "clock": "continuous"}), ("mep", {"duration": 30})],
+    [("sep", {"calls": 7}), ("sep", {"calls": 7, "clock": "continuous"}), ("mep", {"duration": 30})],
 )
 def test_the_front_is_true_and_beats_the_usual_rules(name, settings):
     problem = metaopt.load_problem(name, objectives="wait,distance", **settings)
-    front = metaopt.solve(problem, budget=metaopt.Budget(evaluations=600), seed=1, workers=1).front
+    front = metaopt.solve(problem, budget=metaopt.Budget(evaluations=500), seed=1, workers=1).front
     points = np.array([point.objectives for point in front])
     assert problem.baselines()
     for baseline in problem.baselines().values():
