@@ -41,7 +41,8 @@ class AntAlgorithm(Algorithm):
     stretch: int = parameter(
         None,
         "Decisions of the best solution that an ant makes anew; 0 builds whole solutions, as published. "
-        f"Default: {_STRETCH} with local search on sequences of {_LARGE} values or more, {_STRETCH_OF_GROUPS} on groups, else 0.",
+        f"Default: {_STRETCH} with local search on sequences of {_LARGE} values or more, "
+        f"{_STRETCH_OF_GROUPS} on groups, else 0.",
         ge=0,
     )
     initial: Literal["greedy", "ants"] = parameter("greedy", "Whose solution local search begins with.")

@@ -29,7 +29,7 @@ class Portfolio(Search):
         for number, member in enumerate(self._members):
             setattr(self, f"member{number}", member)  # a checkpoint looks into attributes, and into no tuple
         count = len(members)
-        #: By member: all its effort; its recent effort and gains; the effort over its weight; and the best that it knows.
+        #: By member: its effort; its recent effort and gains; its effort over its weight; and the best it knows.
         self.effort, self.recent, self.gains, self.queue = (np.zeros(count) for _ in range(4))
         self.known = np.full(count, math.inf)
 

@@ -11,8 +11,8 @@ from metaopt_pareto._needs import FrontAlgorithm
 
 #: No objective is ignored, so that an extreme point is not dominated.
 _LEAST_WEIGHT = 1e-3
-#: A weighted problem gets this many evaluations for each value of a solution, or a share of all so far if that is more.
-_FIRST_LENGTH = 30
+#: A weighted problem gets this many evaluations or more, and a share of all so far if that is more.
+_FIRST_LENGTH = 100
 
 
 class Decomposition(FrontAlgorithm):
@@ -46,7 +46,7 @@ class _Sweep(Search):
     def __init__(self, inner: Algorithm, share: float, problem: Problem, run: Run) -> None:
         self.run, self.share, self.problem = run, share, problem
         self.inner = Nested(inner, problem, run)
-        self.objectives, self.least = len(run.costs()), _FIRST_LENGTH * problem.space.size
+        self.objectives, self.least = len(run.costs()), _FIRST_LENGTH + problem.space.size // 10
         self.solved, self.ends_at, self.offset = 0, 0, np.zeros(self.objectives - 1)
 
     def step(self) -> None:

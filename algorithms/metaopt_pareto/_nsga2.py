@@ -11,7 +11,7 @@ from metaopt_pareto._needs import FrontAlgorithm
 
 
 class Nsga2(FrontAlgorithm):
-    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): the best by rank and crowding of parents and children live on."""
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): the best by rank and crowding live on."""
 
     name = "nsga2"
     population: int = parameter(100, "Solutions in a generation.", ge=2, le=10_000, tune=(20, 300), log=True)

@@ -67,7 +67,7 @@ def run(
     failure: BaseException | None = None
     with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
         options.load_plugins(plugins)
-        stalls = {
+        stalls: dict[str, Any] = {
             "stall_seconds": stall_seconds,
             "stall_evaluations": stall_evaluations,
             "stall_iterations": stall_iterations,

@@ -5,13 +5,21 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from types import FunctionType, MethodType
 from typing import Any
 
 
+@dataclass(frozen=True)
+class Receiver:
+    """A method's `self`, which is wanted for its attributes even if it can be called."""
+
+    value: object
+
+
 def as_function(target: functools.partial[Any] | MethodType) -> FunctionType:
     if isinstance(target, MethodType):
-        return _bind(target, target.__func__, (target.__self__,), {})
+        return _bind(target, target.__func__, (Receiver(target.__self__),), {})
     return _bind(target, target.func, target.args, target.keywords)
 
 

@@ -78,7 +78,7 @@ class Native:
         """A number itself; or an array's address and shape, after copying it if it is not plainly laid out."""
         if not isinstance(value, np.ndarray):
             return np.array(value, {int: np.int64, float: np.float64}.get(type(value)))
-        array = np.require(value, value.dtype.newbyteorder("="), "CA")
+        array = np.require(value, value.dtype.newbyteorder("="), ["C", "A"])
         self._kept.append(array)
         return np.array([array.ctypes.data, *array.shape], np.int64)
 

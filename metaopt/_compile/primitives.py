@@ -1,7 +1,7 @@
 """The operations that Python and machine code must spell differently. `backend.intrinsics` has the twins."""
 
 import ctypes
-from typing import Any
+from typing import Any, SupportsInt
 
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15
 MIX_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
@@ -15,7 +15,7 @@ def mix(key: int, value: int) -> int:
     return bits - 2**64 if bits >= 2**63 else bits
 
 
-def copy_bytes(target: int, source: int, count: int) -> None:
+def copy_bytes(target: SupportsInt, source: SupportsInt, count: SupportsInt) -> None:
     """Copy between two addresses."""
     ctypes.memmove(int(target), int(source), int(count))
 

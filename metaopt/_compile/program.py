@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from metaopt._compile import primitives
-from metaopt._compile.binding import as_function
+from metaopt._compile.binding import Receiver, as_function
 from metaopt._compile.bytecode import digest_of, globals_in, names_in
 from metaopt._compile.origins import (
     is_checked,
@@ -32,8 +32,10 @@ from metaopt._compile.origins import (
 )
 from metaopt._compile.struct import Struct, is_marked
 
-_CONSTANTS = (bool, int, float, complex, str, bytes, np.generic, enum.Enum, type(None))
+_CONSTANTS = (bool, int, float, complex, str, bytes, range, slice, np.generic, enum.Enum, type(None))
 _MISSING = object()
+#: A name, for this process alone, for each thing that has none. It is kept alive, as the machine code may call it.
+_unnamed: dict[int, tuple[str, object]] = {}
 
 
 @dataclass(eq=False)
@@ -126,6 +128,8 @@ class Program:
 
     def _node(self, value: Any, names: list[str], checked: bool) -> Any:
         """What stands for a value that is named by code which also uses `names`."""
+        if isinstance(value, Receiver):
+            return (self._class if isinstance(value.value, type) else self._object)(value.value, names, checked)
         value = unwrapped(value)
         if isinstance(value, staticmethod | property):
             value = value.fget if isinstance(value, property) else value.__func__
@@ -147,7 +151,9 @@ class Program:
         if isinstance(value, type):
             return self._class(value, names, checked)
         if is_own_object(value):
-            return self._node(value.__call__, names, checked) if callable(value) else self._object(value)
+            return (
+                self._node(value.__call__, names, checked) if callable(value) else self._object(value, names, checked)
+            )
         return self._foreign(value)
 
     def _datum(self, value: Any, checked: bool) -> Datum | None:
@@ -180,13 +186,16 @@ class Program:
         return cls
 
     def _foreign(self, value: Any) -> Any:
-        """Numba knows it by name, refuses it, or would call it in a way that cannot be followed here."""
+        """Numba knows it by name, refuses it, or would call it in a way that cannot be followed here.
+
+        What it would refuse is replaced by an empty namesake, which it refuses in plain words.
+        """
         name = library_name(value)
         if name is None and (callable(value) or type(value).__module__.startswith("numba")):
             self.cacheable = False
-            name = uuid.uuid4().hex
+            name = _unnamed.setdefault(id(value), (uuid.uuid4().hex, value))[0]
         self._note(name or type(value).__qualname__)
-        return value
+        return value if name else type(type(value).__name__, (), {})()
 
     def _known(self, key: object, node: Any, keep: object) -> Any:
         """The node that was made for this key before, or None once `node` is filed under it."""
@@ -206,7 +215,7 @@ class Program:
                 node.members[name] = self._node(member, names, checked)
         return node
 
-    def _object(self, value: object) -> Any:
+    def _object(self, value: Any, names: list[str], checked: bool) -> Any:
         node = Namespace(type(value).__name__)
         if known := self._known(id(value), node, value):
             return known

@@ -128,9 +128,13 @@ class Routine(Struct):
 
         self._native, self._pointer = Caller(native).call, native.pointer
 
-    def __call__(self, *arguments: Struct) -> float:
+    def _link_now(self) -> None:
         if self._native is None and self in (waiting := _waiting.get() or []):
             _link(waiting)
+
+    def __call__(self, *arguments: Struct) -> float:
+        if self._native is None:
+            self._link_now()
         if self._native is None:
             return float(self._method(*arguments) or 0.0)
         if not arguments and not self._layouts:
@@ -176,6 +180,7 @@ class GuardedRoutine(Routine):
 
     def __call__(self, *arguments: Struct) -> float:
         if self._pointer or (self._native is None and self.is_compiled()):
+            self._link_now()  # code that cannot be compiled is no failure to recover from
             with contextlib.suppress(Exception):
                 return self.natively(*arguments)
         return self._in_python(*arguments)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -121,7 +121,7 @@ class Block:
     def write(self, owner: Struct, field: Field, value: Any) -> None:
         name, kind, word = field
         if isinstance(kind, ArrayKind):
-            array = self._pointed_at[name] = np.require(value, kind.dtype, "CA")
+            array = self._pointed_at[name] = np.require(value, kind.dtype, ["C", "A"])
             # A problem keeps its view of the user's table, and `refresh` copies from it again.
             vars(owner)[name] = value if owner._constant and value.flags.writeable else array
             self._memory[word : word + 1 + array.ndim] = (array.ctypes.data, *array.shape)
@@ -163,7 +163,7 @@ class Struct:
 
     _block: Block | None
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         self = super().__new__(cls)
         object.__setattr__(self, "_block", None)
         return self

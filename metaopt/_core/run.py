@@ -57,7 +57,7 @@ class Run(Struct):
         self._on_poll = Routine(on_poll)
         self._on_improvement = Routine(on_improvement)
         self._conclusion = ""
-        #: The budget: the evaluations before it, how many it grants if that is limited, and the share of its time that is gone.
+        #: The budget: the evaluations before it, how many it grants if limited, and the share of its time gone.
         self._granted_at, self._granted, self._time_gone = 0, 0, -1.0
         self._is_nested = False
         self._adapt = Routine(scorer.adapt_to if scorer.is_constrained else None, self.best)
@@ -65,7 +65,7 @@ class Run(Struct):
 
     @property
     def front(self) -> Archive:
-        """With several objectives, the solutions that no other dominates: `size`, `costs`, and `values(member)`."""
+        """With several objectives, the solutions that none dominates: `size`, `costs` and `values(member)`."""
         return self._scorer.archive
 
     def costs(self) -> Floats:
@@ -77,7 +77,7 @@ class Run(Struct):
         return self._scorer.broken
 
     def weigh(self, weights: Floats) -> None:
-        """From Python, between iterations of a `Nested` search: make the cost this weighted sum of the objectives' costs.
+        """From Python, between a `Nested` search's iterations: make the cost this weighted sum of the objectives'.
 
         `best` becomes the front's best under the new weights, and the costs that searches hold are brought up to date.
         """
@@ -144,6 +144,7 @@ class Run(Struct):
     def offer(self, solution: Solution) -> None:
         """Keep the solution if it is the best so far. Counts nothing."""
         if self.wants(solution.cost):
+            self._scorer.is_offered = True
             self._score(solution)  # so that no rounding or fault in a running cost reaches the result
         self._keep_if_best(solution)
 

@@ -62,20 +62,18 @@ class _Method(Struct):
         return self.function(self.owner, *arguments)
 
 
-def _callee(function: Callable[..., Any]) -> _Function | _Method:
+def _callee(function: Callable[..., Any]) -> Any:
     """A Struct of a class that is made to hold this function."""
 
     def holder(base: type, held: Any) -> Any:
         return compiled(type("Objective", (base,), {"function": staticmethod(held)}))
 
     if not (isinstance(function, MethodType) and isinstance(function.__self__, Struct)):
-        callee: _Function | _Method = holder(_Function, function)()
-        return callee
+        return holder(_Function, function)()
     known = vars(function.__func__).setdefault("_metaopt_holder", Transient())
     if not known:
         known["class"] = holder(_Method, function.__func__)
-    callee = known["class"](function.__self__)
-    return callee
+    return known["class"](function.__self__)
 
 
 @compiled

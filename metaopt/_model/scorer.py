@@ -17,6 +17,7 @@ from metaopt._model.penalties import Penalties
 from metaopt._model.solution import Solution
 
 WHOLE, BY_GROUP, BY_TERM = range(3)
+_ROUNDING = 1e-6
 
 
 class BadCostError(Exception):
@@ -69,6 +70,10 @@ class Scorer(Struct):
         #: The infeasible solution that breaks least.
         self.closest = Solution(size if self.is_constrained else 0)
         self.closest_excess, self.has_feasible = np.zeros(form.constraints), False
+        #: Whether the next evaluation is no part of the search; and whether its solution comes with a price.
+        self.is_aside = self.is_offered = False
+        #: The last price that was wrong, and the right one.
+        self.priced = self.scored = 0.0
         self._scale = 0.0
         #: For Python alone: the objective's terms if it has any, and what the parts of a run have derived from it.
         self.shared = SimpleNamespace(terms=None, rescore=lambda: None)
@@ -76,6 +81,11 @@ class Scorer(Struct):
     def cost(self, solution: Solution) -> float:
         """A full evaluation, which it also takes note of."""
         cost = self.measure(solution)
+        if self.is_aside:
+            return cost
+        if self.is_offered and math.inf > abs(cost - solution.cost) > _ROUNDING * (abs(cost) + self._scale):
+            self.priced, self.scored = solution.cost, cost
+        self.is_offered = False
         self.archive.offers += 1
         if cost < self.recent_cost:
             self.recent_cost = cost
@@ -95,6 +105,16 @@ class Scorer(Struct):
                     self.closest_excess[constraint] += self.excess[part, constraint]
         self.bar = max(self.recent_cost, self.archive.bar)
         return cost
+
+    def aside(self, routine: GuardedRoutine, solution: Solution) -> float:
+        """From Python: what the routine of `cost` gives, with no note taken. NaN if the function fails."""
+        self.is_aside = True
+        try:
+            return routine(solution)
+        except BadCostError:
+            return math.nan
+        finally:
+            self.is_aside = False
 
     def measure(self, solution: Solution) -> float:
         """A full evaluation, which leaves the details in the attributes."""

@@ -9,11 +9,12 @@ from metaopt._compile.clock import off_the_clock
 from metaopt._compile.origins import is_checked
 from metaopt._errors import MetaoptWarning
 from metaopt._memory import Ints
+from metaopt._model.scorer import BY_TERM
 from metaopt._runner.interpreter import Numbers
 from metaopt._runner.objective import Objective
 
 #: Python may take a few hundred times as long as machine code, so a slower call than this is not repeated in it.
-_AFFORDABLE_SECONDS = 0.005
+_AFFORDABLE_SECONDS = 0.002
 #: A slow function that is not compiled is asked again only once that is a small share of its calls.
 _ENOUGH_CALLS = 100
 #: Sums in another order, or in 32 bits, differ by less.
@@ -54,11 +55,21 @@ class CrossCheck:
             objective.remember_if_slow(min(seconds, again))
         return True
 
+    def review_prices(self) -> None:
+        """Say if a search has ever priced a new best otherwise than it scored."""
+        scorer = self._objective.scorer
+        if scorer.kind == BY_TERM and scorer.priced != scorer.scored and self._is_wanted:
+            priced, scored = (self._objective.sign * cost for cost in (scorer.priced, scorer.scored))
+            self._tell(
+                f"has a term that reads a position which `reads` does not list for it: a solution was priced at "
+                f"{priced:.12g} and scores {scored:.12g}. That misleads the search; `metaopt.check` names the term"
+            )
+
     def _compare(self, values: Ints, first: Numbers, second: Numbers) -> bool:
         if not all(math.isclose(*pair, rel_tol=1e-9, abs_tol=1e-12) for pair in zip(first, second, strict=False)):
             self._tell(
-                f"is not deterministic: it gave {_shown(first)} and then {_shown(second[: len(first)])} for one solution. "
-                "A search keeps the luckiest draw, so the result will look better than it is. "
+                f"is not deterministic: it gave {_shown(first)} and then {_shown(second[: len(first)])} "
+                "for one solution. A search keeps the luckiest draw, so the result will look better than it is. "
                 "Draw random data once, outside the objective, and average over it"
             )
         return self._is_wanted

@@ -80,7 +80,9 @@ class Ledger:
         """Allow this budget on top of `base`."""
         run, plannable = self.run, not budget._can_stall()
         self.budget, self.base, self._reason = budget, base, ""
-        self._gained = Tally(*map(max, vars(base).values(), (self.iterations, run.evaluations, 0.0)))
+        self._gained = Tally(
+            max(base.iterations, self.iterations), max(base.evaluations, run.evaluations), base.seconds
+        )
         run._target = -math.inf if budget.target is None or self.has_front else self.objective.sign * budget.target
         run._next_poll, run._conclusion = 0.0, ""
         run._granted_at, run._granted = base.evaluations, (budget.evaluations or 0) * plannable

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import math
 import time
 import warnings
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from metaopt._compile.routine import GuardedRoutine, Routine, is_compiling
+from metaopt._compile.routine import GuardedRoutine, is_compiling
 from metaopt._compile.struct import is_marked
 from metaopt._core.problem import Problem, check_complete, form_of, names_of
 from metaopt._core.run import Run
@@ -21,7 +20,7 @@ from metaopt._memory import Ints
 from metaopt._model.archive import Archive
 from metaopt._model.calls import Calls, Frame
 from metaopt._model.parts import Parts
-from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, BadCostError, Scorer
+from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, Scorer
 from metaopt._model.solution import Solution
 from metaopt._runner.interpreter import SLOW_SECONDS, CountError, Interpreter, Numbers
 from metaopt._runner.result import ModelError, Result, RunError
@@ -61,11 +60,6 @@ class Objective:
         scorer.shared.terms = objective if form.kind == BY_TERM else None
         in_python = _give_up if is_compiling() else scorer.cost
         self.routine = self.function if self.is_plain else GuardedRoutine(scorer.cost, in_python, example)
-
-    @functools.cached_property
-    def _measure(self) -> Routine:
-        """It takes no note of the solution."""
-        return self.function if self.is_plain else Routine(self.scorer.measure, Solution(0))
 
     def new_run(self, seed: int, **callbacks: Any) -> Run:
         return Run(self.routine, self.scorer, self.problem.space.size, seed, **callbacks)
@@ -134,11 +128,9 @@ class Objective:
 
     def cost(self, values: Ints) -> float:
         """What searches lower, with the present weights."""
-        solution = self._holding(values)
-        with contextlib.suppress(BadCostError):
-            if (cost := self._measure(solution)) > -math.inf:
-                return cost
-        raise self.failure()
+        if not (cost := self.scorer.aside(self.routine, self._holding(values))) > -math.inf:
+            raise self.failure()
+        return cost
 
     def numbers(self, values: Ints) -> Numbers:
         """The objectives, in the user's signs, and then how far each constraint is broken."""

@@ -21,7 +21,7 @@ from metaopt._compile.routine import Reusable, reusing
 from metaopt._core.algorithm import Algorithm, prepare
 from metaopt._core.budget import Budget
 from metaopt._core.dynamic import Dynamic, Event, Outcome, World
-from metaopt._core.problem import Metrics, Problem
+from metaopt._core.problem import Metrics, Problem, form_of
 from metaopt._core.snapshot import Snapshot
 from metaopt._errors import InputError, unknown
 from metaopt._memory import Ints
@@ -152,7 +152,7 @@ class Controller:
             parameters=parameters_of(problem, self._settled, self._budget) | {"online": {"memory": self._memory}},
             seed=self._seed,
             objective=outcome.objective,
-            maximise=problem.maximise,
+            maximise=form_of(problem).signs[0] < 0,
             solution=outcome.solution,
             metrics=outcome.metrics | effort,
             evaluations=self._evaluations,

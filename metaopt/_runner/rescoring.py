@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from collections.abc import Iterator
 
@@ -12,7 +11,6 @@ from metaopt._core.algorithm import Search
 from metaopt._core.neighbourhood import Neighbourhood
 from metaopt._core.run import Run
 from metaopt._memory import Ints
-from metaopt._model.scorer import BadCostError
 from metaopt._model.solution import Solution
 
 
@@ -34,14 +32,12 @@ class Rescoring:
         self._solutions = [part for part in parts if isinstance(part, Solution)]
         self._searches = [part for part in parts if isinstance(part, Search)]
         self._neighbourhoods = [(part, Routine(part._renew)) for part in parts if isinstance(part, Neighbourhood)]
-        self._scratch = run.new_solution()
-        self._measure = Routine(run._scorer.measure, self._scratch)
+        self._run, self._scratch = run, run.new_solution()
 
     def cost_of(self, values: Ints) -> float:
         self._scratch.values[: len(values)], self._scratch.size = values, len(values)
-        with contextlib.suppress(BadCostError):  # it may be a search's scratch, and no solution
-            return self._measure(self._scratch)
-        return math.inf
+        cost = self._run._scorer.aside(self._run._objective, self._scratch)
+        return cost if cost > -math.inf else math.inf  # it may be a search's scratch, and no solution
 
     def apply(self) -> None:
         for solution in self._solutions:

@@ -58,7 +58,7 @@ class Keeper:
         return {"run": self._runner.run, "search": self._runner.search}
 
     def resume(self, saved: Checkpoint, budget: Budget, start: Ints | None) -> tuple[Tally, Ints | None]:
-        """Bring the search to where the checkpoint's run stopped. Returns what the budget counts from, and a warm start."""
+        """Bring the search to where the checkpoint's run stopped. Returns the budget's base, and a warm start."""
         runner, ledger = self._runner, self._runner.ledger
         is_cut_off = saved.unfinished_budget == budget.model_dump()
         best = None if saved.solution is None else self._rescored(saved.solution, saved.history[-1].objective)

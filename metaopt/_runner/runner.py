@@ -184,7 +184,8 @@ class Runner:
         return self.run.best.sequence().copy(), sign * self.run.best.cost + 0.0
 
     def _violation(self) -> str | None:
-        return self.problem._ask("violation", self.leading()[0])
+        why: str | None = self.problem._ask("violation", self.leading()[0])
+        return why
 
     def is_solved(self) -> bool:
         return self.run.best.cost < math.inf and self._violation() is None
@@ -209,6 +210,7 @@ class Runner:
         try:
             for values, objective in filter(None, (self._early, self.leading())):
                 self._crosscheck.review(values, (objective,))
+            self._crosscheck.review_prices()
         except RunError as error:
             error.result = result.model_copy(update={"stop_reason": "error"})
             raise

@@ -44,7 +44,7 @@ class Session:
 
     def spend(self, trade: Callable[[], None] | None = None, budget: Budget | None = None) -> None:
         """Search. A second call may raise the budget. Whatever ends it early, the checkpoint is saved."""
-        calls = [call for call in (trade, self.keeper and self.keeper.now_and_then) if call is not None]
+        calls = [call for call in (trade, self.keeper.now_and_then if self.keeper else None) if call is not None]
 
         def between_iterations() -> None:
             for call in calls:

@@ -27,13 +27,9 @@ class _Remembering(Context):  # type: ignore[misc]
         # For these Numba would compile a function, which `lowering` has no use for.
         if name in (int, float) and kinds in ([types.int64], [types.float64], [types.boolean]):
             return signature(types.int64 if name is int else types.float64, *kinds)
-        if (
-            name in (min, max)
-            and len(kinds) == 2
-            and all(isinstance(kind, types.Integer | types.Float) for kind in kinds)
-        ):
-            if (result := self.unify_types(*kinds)) in (types.int64, types.float64):
-                return signature(result, *kinds)
+        is_pair = len(kinds) == 2 and all(isinstance(kind, types.Integer | types.Float) for kind in kinds)
+        if name in (min, max) and is_pair and (result := self.unify_types(*kinds)) in (types.int64, types.float64):
+            return signature(result, *kinds)
         if name not in _BUILT_INS:
             return super().resolve_function_type(function, args, kws)
         if _known.get(key := (name, *args)) is None:

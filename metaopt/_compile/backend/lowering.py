@@ -33,7 +33,7 @@ class LeanLower(lowering.Lower):  # type: ignore[misc]
         self._unread: dict[str, tuple[Any, int]] = {}
 
     def lower_inst(self, statement: Any) -> None:
-        value = getattr(statement, "value", None)
+        value: Any = getattr(statement, "value", None)
         is_attribute = (
             isinstance(statement, numba_ir.Assign) and isinstance(value, numba_ir.Expr) and value.op == "getattr"
         )
@@ -87,7 +87,9 @@ class LeanLower(lowering.Lower):  # type: ignore[misc]
         return self.context.cast(builder, value, signature.return_type, result)
 
     def calculate(self, expression: Any, instruction: str, left: Any, right: Any) -> Any:
-        return getattr(self.builder, instruction)(left, right)
+        # LLVM may assume that no integer overflows, but not in a user's code, where it would drop checks by that.
+        trusting = instruction[0] != "f" and not self.context.enable_boundscheck
+        return getattr(self.builder, instruction)(left, right, flags=["nsw"] * trusting)
 
     def lower_call(self, result: Any, expression: Any) -> Any:
         function, builder = self.typeof(expression.func.name), self.builder

@@ -13,8 +13,9 @@ from numba.core.compiler_machinery import FunctionPass, PassManager, register_pa
 from numba.core.ir_utils import build_definitions
 
 from metaopt._compile.backend import arithmetic
-from metaopt._compile.backend.guards import Analysis, GuardedLower
+from metaopt._compile.backend.guards import GuardedLower
 from metaopt._compile.backend.inference import remembering
+from metaopt._compile.backend.kinds import Analysis
 from metaopt._compile.backend.linking import PartLibrary
 from metaopt._compile.backend.lowering import LeanLower
 

@@ -66,12 +66,12 @@ def build_all(requests: list[Request], keep: Keep) -> None:
 
 
 def _title(request: Request) -> str:
-    return "the objective" if request.strict else request.title
+    return "the objective" if request.title.startswith("Calls.") else request.title
 
 
 @contextlib.contextmanager
 def _rare_collections() -> Iterator[None]:
-    """The compiler makes millions of objects that last, and looking through them for garbage takes a fifth of its time."""
+    """The compiler makes millions of objects that last, and looking through them for garbage is slow."""
     before = gc.get_threshold()
     gc.set_threshold(50_000, 50, 1000)
     try:

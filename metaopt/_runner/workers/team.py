@@ -6,6 +6,7 @@ import dataclasses
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 from metaopt._compile.clock import off_the_clock
 from metaopt._compile.primitives import mix
@@ -156,11 +157,11 @@ class Team:
         sign = self._ledger.objective.sign
         known = [progress.objective, *(report.history[-1].objective for report in self._reports() if report.history)]
         best = min((each for each in known if each is not None), key=lambda each: sign * each, default=None)
-        whole = {"evaluations": self._total("evaluations"), "objective": best} | (
+        whole: dict[str, Any] = {"evaluations": self._total("evaluations"), "objective": best} | (
             {} if best is None else {"broken": {}}
         )
         if self._progress is not None:
-            self._progress(dataclasses.replace(progress, **whole))  # type: ignore[arg-type]
+            self._progress(dataclasses.replace(progress, **whole))
 
     def _save_all(self, own: Checkpoint) -> None:
         latest = (member.link.checkpoint for member in self._members)
@@ -183,7 +184,7 @@ class Team:
                 ]
         used = Counter[str]()
         for shares in (found := [own.used, *(report.used for report in self._reports() if report.used)]):
-            used.update({name: share / len(found) for name, share in shares.items()})  # type: ignore[dict-item]
+            used.update({name: share / len(found) for name, share in shares.items()})
         reasons = [own.stop_reason, *(report.stop_reason for report in self._reports())]
         has_reached = self._runner.run.best.cost <= self._runner.run._target
         reason = "optimal" if "optimal" in reasons else "target" if has_reached else own.stop_reason

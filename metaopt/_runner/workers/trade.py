@@ -66,6 +66,6 @@ class Trade:
             cost = runner.adopt(report.best, is_best=True)
             if not (math.isclose(cost, report.cost) or self._has_warned):
                 self._has_warned = True
-                message = f"two workers scored one solution of '{runner.problem.name}' at {abs(report.cost):.12g} and {abs(cost):.12g}"
+                message = f"two workers scored one solution at {abs(report.cost):.12g} and at {abs(cost):.12g}"
                 advice = "the objective is not deterministic, or reads data that another process does not see alike"
                 warnings.warn(f"{message}: {advice}", MetaoptWarning, stacklevel=2)

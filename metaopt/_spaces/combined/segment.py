@@ -50,7 +50,7 @@ class _Embedding(Struct):
 
 
 def run_for(segment: Segment, run: Run, whole: Solution | None = None) -> Run:
-    """A run for the part's own operators. Its objective is the real one, with the other parts as they are in `whole`."""
+    """A run for the part's own operators. Its objective is the real one, with the other parts as in `whole`."""
 
     def unwind(piece: Solution) -> float:
         raise Stop if run.stopped else BadCostError
@@ -80,7 +80,10 @@ class Message(Struct):
 class _Relay(Struct):
     def __init__(self, part: int, answer: Callable[..., Any], following: _Relay | None, message: Message) -> None:
         self.part = part
-        self.answer, self.following = Routine(answer, message), Routine(following and following.handle, message)
+        self.answer, self.following = (
+            Routine(answer, message),
+            Routine(following.handle if following else None, message),
+        )
 
     def handle(self, message: Message) -> float:
         return self.answer(message) if message.part == self.part else self.following(message)
@@ -91,4 +94,4 @@ def relay(answers: Sequence[Callable[..., Any]], message: Message) -> Routine:
     following = None
     for part in reversed(range(len(answers))):
         following = _Relay(part, answers[part], following, message)
-    return Routine(following and following.handle, message)
+    return Routine(following.handle if following else None, message)

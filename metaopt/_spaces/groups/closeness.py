@@ -23,9 +23,9 @@ _MOST_HOMES_TRIED = 16
 class Closeness(Struct):
     """Each item's nearest others, the nearest first.
 
-    For a route, f([i, j]) − (f([i]) + f([j])) / 2 is the distance from i to j. Without order, f([i, j]) − f([i]) − f([j])
-    is what the two cost for being together. The lists are grown as a navigable small world is (Malkov and others, 2014),
-    so an item is compared with a few hundred others, however many there are.
+    For a route, f([i, j]) − (f([i]) + f([j])) / 2 is the distance from i to j. Without order,
+    f([i, j]) − f([i]) − f([j]) is what the two cost for being together. The lists are grown as a navigable small world
+    is (Malkov and others, 2014), so an item is compared with a few hundred others, however many there are.
     """
 
     def __init__(self, run: Run, shape: Shape) -> None:

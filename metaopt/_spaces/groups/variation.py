@@ -41,8 +41,8 @@ class GroupVariation(Variation):
         """Write the solution that `_group_of` and `_order` describe."""
         grouping, cursor, values = self.grouping, self._cursor, solution.values
         cursor[:] = 0
-        for group in self._group_of:
-            cursor[group + 1] += 1
+        for own in self._group_of:
+            cursor[own + 1] += 1
         for group in range(grouping.count):
             cursor[group + 1] += cursor[group]
             values[grouping.items + group] = cursor[group + 1]

@@ -23,7 +23,7 @@ from metaopt._spaces.terms.graph import TermGraph
 class Permutation(Space):
     """Every ordering of 0 … size − 1, or of a list of labels.
 
-    With `repeats`, one count or one for each element, an element occurs that often, as a job does for each of its steps.
+    With `repeats`, one count or one for each element, an element occurs that often, as a job does in a job shop.
 
     >>> import metaopt
     >>> metaopt.Permutation(["cut", "weld"], repeats=[1, 2]).encode(["weld", "cut", "weld"]).tolist()

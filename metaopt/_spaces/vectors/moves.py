@@ -116,7 +116,8 @@ class Changes(Edits):
             self.put(site, self._other_value(site))
             site = self._related(site)
         cost = self.trial_cost()
-        for site in self._rebuilt:
+        for index in range(_REBUILT):
+            site = self._rebuilt[index]
             best, span = self._trial.values[site], self.box._width(site)
             for _ in range(int(min(span, _TRIED_VALUES)) if self.box._is_narrow(site) else _TRIED_VALUES):
                 self.put(site, self._other_value(site))

@@ -1,13 +1,16 @@
 """A stale cache is a silent wrong answer, so each thing that is frozen into compiled code is edited in turn."""
 
+import logging
 import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
 import metaopt
+from metaopt._compile import cache, supply
 
 HELPERS = """
 import numpy as np
@@ -79,10 +82,6 @@ def test_the_next_process_loads_the_cache_until_anything_is_edited(tmp_path):
         assert fast == plain != before, what
         before = fast
 
-    for file in (tmp_path / "cache").rglob("*.nbc"):
-        file.write_bytes(b"damaged")
-    assert run(tmp_path) == (True, before, before)
-
 
 WEIGHTS = np.array([1.0, 2.0])
 SCALE = 1
@@ -106,3 +105,75 @@ def test_a_change_within_one_process_is_noticed_too(monkeypatch):
 def test_closures_with_the_same_code_are_kept_apart(offset):
     problem = metaopt.define("closure", metaopt.Permutation(2), metaopt.compiled(lambda order: order[0] + offset))
     assert metaopt.evaluate(problem, [1, 0]).objective == 1 + offset
+
+
+@pytest.fixture
+def disk(tmp_path, monkeypatch, caplog):
+    """Scores a new function as a new process would, with an empty folder. Gives the value, and whether it compiled."""
+    monkeypatch.setenv("METAOPT_CACHE_DIR", str(tmp_path))
+    caplog.set_level(logging.INFO, "metaopt.compile")
+
+    def score(function):
+        monkeypatch.setattr(supply, "_codes", {})
+        monkeypatch.setattr(supply, "_loaded", {})
+        caplog.clear()
+        problem = metaopt.define("disk", metaopt.Permutation(3), metaopt.compiled(function))
+        return metaopt.evaluate(problem, [2, 0, 1]).objective, bool(caplog.records)
+
+    return score
+
+
+def first(order):
+    return order[0]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: b"", lambda data: data[:900] + bytes(200) + data[1100:], lambda data: data[:-1]]
+)
+def test_a_damaged_entry_is_replaced(disk, tmp_path, damage):
+    assert disk(first) == (2, True)
+    (entry,) = tmp_path.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [disk(first), disk(first)] == [(2, True), (2, False)]
+
+
+def test_code_for_another_processor_is_not_loaded(disk, monkeypatch):
+    assert disk(first) == (2, True)
+    monkeypatch.setattr(cache.binding, "get_host_cpu_name", lambda: "another")
+    monkeypatch.setattr(cache, "_toolchain", cache._toolchain.__wrapped__)
+    assert disk(first) == (2, True)
+
+
+def test_the_folder_is_bounded_and_only_old_entries_go(disk, tmp_path, monkeypatch):
+    disk(first)
+    (old,) = tmp_path.iterdir()
+    os.utime(old, (0, 0))
+    (tmp_path / "thesis.txt").write_text("x" * 100_000)
+    monkeypatch.setattr(cache, "MOST_BYTES", 1.5 * old.stat().st_size)
+    disk(lambda order: order[1])
+    assert not old.exists()
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_new_data_needs_no_new_code(disk):
+    def weighted_by(weights, extra):
+        return lambda order: weights[order[0]] + extra
+
+    table = np.arange(12).reshape(4, 3)
+    assert disk(weighted_by(table[:, 1], 100)) == (107, True)
+    assert disk(weighted_by(np.arange(300_000)[::-1], 1)) == (299_998, False)
+
+
+def test_what_has_no_fingerprint_is_not_stored(disk, tmp_path):
+    def total_fee(rate):
+        fee = numba.vectorize(lambda units: units * rate)
+        return lambda order: fee(order[0])
+
+    assert [disk(total_fee(1))[0], disk(total_fee(10))[0]] == [2, 20]
+    assert not list(tmp_path.iterdir())
+
+
+def test_loading_finished_code_does_not_import_the_compiler():
+    script = "import sys, metaopt as m; m.solve('qap', 'random', m.Budget(iterations=1)); print('numba' in sys.modules)"
+    answers = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert answers[-1].strip() == "False"
