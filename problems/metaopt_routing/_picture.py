@@ -1,0 +1,35 @@
+"""The picture of routes."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.figure import SubFigure
+
+from metaopt import Floats, Ints
+
+
+def draw_map(figure: SubFigure, coordinates: Floats, routes: list[Ints]) -> None:
+    """The legs from and to the depot are faint, or they would hide the rest."""
+    axes, (x, y) = figure.subplots(), coordinates.T
+    thickness = float(np.clip(20 / np.sqrt(len(x)), 0.4, 1.5))
+    for index, route in enumerate(routes):
+        nodes, colour = route + 1, f"C{index % 10}"
+        axes.plot(x[nodes], y[nodes], "-o", color=colour, linewidth=thickness, markersize=2.5 * thickness)
+        ends = [nodes[0], 0, nodes[-1]]
+        axes.plot(x[ends], y[ends], "--", color=colour, linewidth=0.6 * thickness, alpha=0.5, zorder=1)
+    axes.plot(x[0], y[0], "s", color="black", label="depot")
+    axes.set_aspect("equal", "datalim")
+    axes.set_title(f"{len(routes)} route{'s' * (len(routes) != 1)}", loc="left", fontsize="medium")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def draw_bars(figure: SubFigure, lengths: list[float], loads: list[float], capacity: float) -> None:
+    """For customers that have no place on a map."""
+    above, below = figure.subplots(2, sharex=True)
+    routes = np.arange(len(lengths)) + 1
+    above.bar(routes, lengths)
+    above.set(ylabel="length")
+    below.bar(routes, loads, color="C1")
+    below.axhline(capacity, color="black", linestyle="--", linewidth=1)
+    below.set(xlabel="route", ylabel="load, and the capacity")
+    below.locator_params(axis="x", integer=True, min_n_ticks=1)

@@ -1,0 +1,28 @@
+"""The Gantt chart."""
+
+from __future__ import annotations
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import SubFigure
+
+from metaopt import Floats, Ints
+
+#: A bar shows its job's number if it has this share of the makespan for each digit, and the rows are high enough.
+_DIGIT_WIDTH, _MOST_LABELLED_ROWS = 0.007, 40
+
+
+def draw_gantt(figure: SubFigure, starts: Floats, times: Floats, machines: Ints) -> None:
+    axes, colours = figure.subplots(), matplotlib.colormaps["tab20"]
+    makespan, count = float((starts + times).max()), int(machines.max()) + 1
+    for machine in range(count):
+        steps = machines == machine
+        jobs, bars = np.nonzero(steps)[0], list(zip(starts[steps], times[steps], strict=True))
+        axes.broken_barh(bars, (machine + 0.6, 0.8), facecolors=colours(jobs % 20), edgecolor="white", linewidth=0.3)
+        for job, (start, time) in zip(jobs + 1, bars, strict=True):
+            if time > _DIGIT_WIDTH * len(str(job)) * makespan and count <= _MOST_LABELLED_ROWS:
+                axes.text(start + time / 2, machine + 1, str(job), ha="center", va="center", fontsize="x-small")
+    axes.axvline(makespan, color="black", linestyle="--", linewidth=1)
+    axes.set(xlabel="time", ylabel="machine", xlim=(0, 1.01 * makespan or 1), ylim=(count + 0.6, 0.4))
+    axes.locator_params(axis="y", integer=True, nbins=20, min_n_ticks=1)
+    axes.set_title("Each job has its number and one colour", loc="left", fontsize="medium")
