@@ -17,7 +17,7 @@ GRID = 2**24
 
 def counts_of(box: Box) -> Ints:
     """How many values each position has to choose from."""
-    return np.where(box.is_real, GRID, box.high - np.where(box.is_real, box.high, box.low) + 1)
+    return np.where(box.is_real & (box.low != box.high), GRID, box.high - np.where(box.is_real, box.high, box.low) + 1)
 
 
 @compiled
@@ -67,7 +67,7 @@ class DigitGraph(ConstructionGraph):
         for position in range(solution.size):
             value, left = solution.values[position], self._counts[position]
             if box.is_real[position]:
-                offset = min(int(box.fraction(position, value) * GRID), GRID - 1)
+                offset = min(int(box.fraction(position, value) * GRID), left - 1)
             else:
                 offset = value - box.low[position]
             while row <= self._last_rows[position]:
