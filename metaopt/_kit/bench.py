@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from metaopt._compile.routine import Routine, uncompiled
 from metaopt._compile.struct import Struct
 from metaopt._core.problem import Problem
 from metaopt._errors import InputError
-from metaopt._kit.claims import FEW, Claim, Example, Fault, is_close, require
+from metaopt._kit.claims import FEW, Claim, Example, Fault, describe, is_close, require
 from metaopt._model.scorer import BadCostError
 from metaopt._model.solution import Solution
+from metaopt._runner.interpreter import CountError, Numbers
 from metaopt._runner.objective import Objective
 
 #: A claim gets about this many values of solutions to look at, so that a large instance has fewer examples.
@@ -26,13 +30,14 @@ class Bench:
 
     def __init__(self, problem: Problem, example: Example) -> None:
         self.problem, self.example = problem, example
-        self.objective = Objective(problem)
         self.reset()
 
     def reset(self) -> None:
-        """Begin the example's run afresh."""
+        """Begin the example's run afresh, with all that it learns about the objective."""
+        self.objective = Objective(self.problem)
         self.run = self.objective.new_run(self.example.seed)
-        self.run.best.cost = -math.inf  # a run scores each new best again, which would hide a wrong cost
+        # A run scores each new best again, and the best of late, which would hide a wrong cost.
+        self.run.best.cost = self.objective.scorer.recent_cost = self.objective.scorer.bar = -math.inf
         self.variation = self.problem.variation(self.run)
 
     def defines(self, method: str) -> bool:
@@ -40,16 +45,41 @@ class Bench:
         return getattr(type(self.problem), method) is not getattr(Problem, method)
 
     def show(self, solution: Solution) -> str:
-        values = solution.sequence().tolist()
-        return f"{values[:_SHOWN]}{' …' * (len(values) > _SHOWN)}"
+        """As the objective gets it, unless it is too broken for that."""
+        try:
+            arguments = self.problem.space._arguments(solution.sequence())
+        except (IndexError, ValueError):
+            arguments = (solution.sequence(),)
+        return ", ".join(map(_shown, arguments))
 
-    def sample(self) -> Solution:
-        """A random solution, evaluated."""
+    def unscored_sample(self) -> Solution:
         solution = self.run.new_solution()
         self.variation.sample(solution)
         self.variation.repair(solution)
-        solution.cost = self.cost_of(solution, "`sample`")
+        self.require_member(solution, "`sample`")
         return solution
+
+    def sample(self) -> Solution:
+        """A random solution, evaluated."""
+        solution = self.unscored_sample()
+        solution.cost = self.objective.cost(solution.sequence())
+        return solution
+
+    def ask(self, arguments: tuple[Any, ...], subject: str) -> Numbers:
+        """What the problem's function returns as plain Python, for a solution or one part."""
+        interpreter, signs = self.objective.interpreter, self.objective.form.signs
+        try:
+            numbers = interpreter._numbers(self.objective.python(*arguments))
+        except CountError as error:
+            raise Fault(f"for {subject}, the objective {interpreter._cause(error.with_traceback(None))}.") from None
+        except Exception as error:
+            raise Fault(f"for {subject}, {describe(error)}") from None
+        if any(map(math.isnan, numbers)) or -math.inf in map(operator.mul, signs, numbers):
+            raise Fault(
+                f"the objective gives {', '.join(map(str, numbers))} for {subject}. "
+                f"Mark an infeasible solution with {signs[0] * math.inf}, or name a constraint."
+            )
+        return numbers
 
     def cost_of(self, solution: Solution, maker: str) -> float:
         """The full evaluation of a solution, which must belong to the space."""
@@ -66,10 +96,13 @@ class Bench:
 
     def require_cost(self, solution: Solution, stated: float, maker: str, scale: float = 0.0) -> None:
         cost = self.cost_of(solution, maker)
-        sign = " A cost is the objective negated, as this problem maximises." * (self.problem.maximise and cost != 0)
+        form = self.objective.form
+        hint = " A cost is the objective negated, as this problem maximises." * (form.signs[0] < 0 and cost != 0)
+        if form.outputs > 1:
+            hint = " A cost weighs all the objectives and constraints, and the run changes the weights."
         require(
             is_close(stated, cost, scale),
-            f"{maker} gives the cost {stated:.12g} for {self.show(solution)}, and a full evaluation {cost:.12g}.{sign}",
+            f"{maker} gives the cost {stated:.12g} for {self.show(solution)}, and a full evaluation {cost:.12g}.{hint}",
         )
 
     def require_agreement(self, work: Callable[[Bench], Solution], what: str) -> None:
@@ -84,6 +117,13 @@ class Bench:
             f"{what} gives {self.show(expected)} at the cost {expected.cost:.12g} as Python, and {self.show(found)} "
             f"at {found.cost:.12g} compiled. Draw only from `run.rng`, and keep integers within 64 bits.",
         )
+
+
+def _shown(argument: Any) -> str:
+    if isinstance(argument, list):
+        return f"[{', '.join(map(_shown, argument[:_SHOWN]))}]{' …' * (len(argument) > _SHOWN)}"
+    values = np.asarray(argument)
+    return f"{values[:_SHOWN].tolist()}{' …' * (len(values) > _SHOWN)}" if values.ndim else str(values)
 
 
 def call(method: Callable[..., Any], *arguments: Struct) -> float:

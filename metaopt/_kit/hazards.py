@@ -11,13 +11,21 @@ import numpy as np
 from metaopt._compile.routine import uncompiled
 from metaopt._core.algorithm import Algorithm, prepare
 from metaopt._core.budget import Budget
-from metaopt._kit.claims import Claim, Example, Fault, require
+from metaopt._core.problem import Problem
+from metaopt._kit.claims import Claim, Example, Fault, describe, require
 from metaopt._kit.probes import Probe, Shape
-from metaopt._kit.runs import EXAMPLES, SHORT, course_of, require_same, sound_result
+from metaopt._kit.runs import (
+    EXAMPLES,
+    SHORT,
+    course_of,
+    require_same,
+    solve_alone,
+    sound_result,
+    unless_nothing_feasible,
+)
 from metaopt._runner import state
 from metaopt._runner.result import RunError
 from metaopt._runner.runner import Runner
-from metaopt._runner.solve import solve
 
 _BRIEF = Budget(iterations=2, evaluations=150)
 _SEVERAL = Budget(iterations=6, evaluations=6000)
@@ -33,11 +41,16 @@ _COSTS: dict[str, Shape] = {
 }
 
 
-def size_claim(algorithm: Algorithm, small: list[Probe]) -> Claim:
+def size_claim(algorithm: Algorithm, small: list[Problem]) -> Claim:
     def test(example: Example) -> None:
         with uncompiled():
-            for probe in small:
-                sound_result(probe.reshaped(), algorithm, _BRIEF, example.seed)
+            for problem in small:
+                fresh = problem.reshaped() if isinstance(problem, Probe) else problem
+                try:
+                    with unless_nothing_feasible(problem):
+                        sound_result(fresh, algorithm, _BRIEF, example.seed)
+                except Exception as error:
+                    raise Fault(f"on {problem.instance}: {describe(error)}") from None
 
     return Claim("copes with each space, down to a single value", test, examples=1)
 
@@ -79,7 +92,7 @@ def _raise() -> float:
 
 def _passes_failure_on(algorithm: Algorithm, probe: Probe, example: Example) -> None:
     counted = probe.reshaped()
-    solve(counted, algorithm, _BRIEF, seed=example.seed)
+    solve_alone(counted, algorithm, _BRIEF, seed=example.seed)
     for fail in (_raise, lambda: math.nan):
         _fail_at(algorithm, probe, example.seed, counted.calls - example.below(counted.calls), fail)
 
@@ -87,7 +100,7 @@ def _passes_failure_on(algorithm: Algorithm, probe: Probe, example: Example) -> 
 def _fail_at(algorithm: Algorithm, probe: Probe, seed: int, call: int, fail: Callable[[], float]) -> None:
     problem: Probe = probe.reshaped(lambda cost: fail() if problem.calls == call else cost)
     try:
-        solve(problem, algorithm, _BRIEF, seed=seed)
+        solve_alone(problem, algorithm, _BRIEF, seed=seed)
     except RunError as error:
         require(call == 1 or error.result is not None, "the best so far is lost when the objective fails.")
     else:
@@ -96,7 +109,7 @@ def _fail_at(algorithm: Algorithm, probe: Probe, seed: int, call: int, fail: Cal
 
 def _admits_defeat(algorithm: Algorithm, probe: Probe, example: Example) -> None:
     try:
-        result = solve(probe.reshaped(lambda cost: math.inf), algorithm, _SEVERAL, seed=example.seed)
+        result = solve_alone(probe.reshaped(lambda cost: math.inf), algorithm, _SEVERAL, seed=example.seed)
     except RunError as error:
         require("no feasible solution" in str(error), str(error))
     else:

@@ -10,6 +10,7 @@ from functools import partial
 from metaopt._core.neighbourhood import Neighbourhood
 from metaopt._core.problem import Problem
 from metaopt._core.run import Run, Stop
+from metaopt._kit.attempts import Attempts, try_attempt
 from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, is_close, require
 from metaopt._model.solution import Solution
@@ -18,6 +19,9 @@ Maker = Callable[[Run], Neighbourhood]
 
 _TRIES = 40
 _KICKS = 3
+_ATTEMPTS = 16
+#: How far the weights of constraints move between attempts.
+_RATE = 0.3
 #: A descent is cut short after evaluating about this many values, as it runs as Python.
 _DESCENT_VALUES = 1000
 
@@ -28,6 +32,7 @@ def neighbourhood_claims(problem: Problem, name: str, make: Maker) -> list[Claim
         claim(problem, f"{subject}: each move costs what a full evaluation gives", partial(_prices, make)),
         claim(problem, f"{subject}: kicks keep the cost right", partial(_kicks, make)),
         claim(problem, f"{subject}: descents go down, and keep the cost right", partial(_descends, make), slow=True),
+        claim(problem, f"{subject}: attempts obey the slack, and keep the cost right", partial(_attempts, make)),
         claim(problem, f"{subject}: does the same in a run as in Python", partial(_polishes_alike, make), slow=True),
     ]
 
@@ -74,6 +79,21 @@ def _kicks(make: Maker, bench: Bench) -> None:
         bench.require_cost(around.solution, around.solution.cost, "`kick`", scale=first)
 
 
+def _attempts(make: Maker, bench: Bench) -> None:
+    """Moves come in between, and new weights, so that what an attempt leaves out of date shows."""
+    around, example = _loaded(make, bench), bench.example
+    kinds = len(around.attempts)
+    require(kinds > 0, "`attempts` is empty. It names the kinds of change that `attempt` knows.")
+    for turn in range(max(2 * kinds, _ATTEMPTS)):
+        cost = around.solution.cost
+        some = 0.05 * abs(cost) if math.isfinite(cost) else 1.0
+        try_attempt(bench, around, turn % kinds, (0.0, math.inf, some, 0.0)[example.below(4)])
+        if turn % 4 == 3 and around.sites * around.moves:
+            _try_move(bench, around, example.below(around.sites), example.below(around.moves))
+        if turn % 8 == 7 and bench.run.adapt(around.solution, _RATE):
+            around.refresh()
+
+
 def _limit(bench: Bench) -> None:
     bench.run._limit = max(2, _DESCENT_VALUES // bench.problem.space.size)
 
@@ -101,4 +121,11 @@ def _polishes_alike(make: Maker, bench: Bench) -> None:
             call(around.polish, bench.sample(), bench.run.new_solution())
         return around.solution
 
+    def attempt(bench: Bench) -> Solution:
+        around = _loaded(make, bench)
+        call(Attempts(around).make)
+        return around.solution
+
     bench.require_agreement(polish, "a descent")
+    if type(make(bench.run)).attempt is not Neighbourhood.attempt:
+        bench.require_agreement(attempt, "an attempt of each kind")

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import copy
 import math
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from metaopt._compile.struct import is_marked
 from metaopt._core.problem import Problem
 from metaopt._core.variation import Variation
 from metaopt._kit.bench import Bench, call, claim
-from metaopt._kit.claims import Claim, Fault, describe, is_close, require
+from metaopt._kit.claims import Claim, is_close, require
+from metaopt._kit.parts import part_claims
+from metaopt._model.parts import Parts
+from metaopt._model.scorer import BY_GROUP, BY_TERM
 from metaopt._model.solution import Solution
+from metaopt._runner.interpreter import Numbers
 
 _GENERATIONS = 3
 
 
 def objective_claims(problem: Problem) -> list[Claim]:
     claims = [claim(problem, "objective: is deterministic, and leaves its argument alone", _is_pure)]
-    if is_marked(problem.objective) or is_marked(type(problem)):
+    claims += part_claims(problem)
+    function = problem.objective.__wrapped__ if isinstance(problem.objective, Parts) else problem.objective
+    if is_marked(function) or is_marked(type(problem)):
         claims.append(claim(problem, "objective: compiled, gives what it gives as Python", _compiles_faithfully))
     return [*claims, claim(problem, "space: `encode` undoes `decode`", _round_trips)]
 
@@ -28,48 +39,56 @@ def variation_claims(problem: Problem) -> list[Claim]:
     ]
 
 
-def _unscored_sample(bench: Bench) -> Solution:
-    solution = bench.run.new_solution()
-    bench.variation.sample(solution)
-    bench.variation.repair(solution)
-    bench.require_member(solution, "`sample`")
-    return solution
+def _calls(bench: Bench, solution: Solution) -> list[tuple[str, tuple[Any, ...]]]:
+    """Each call that scores a solution: what it is for, and its arguments, which are its own."""
+    form, shown = bench.objective.form, bench.show(solution)
+    arguments = partial(bench.problem.space._arguments, solution.sequence())
+    if form.kind == BY_GROUP:
+        return [(f"group {group} of {shown}", (group, items)) for group, items in enumerate(arguments()[0])]
+    if form.kind == BY_TERM:
+        return [(f"term {term} of {shown}", (term, *arguments())) for term in range(form.parts)]
+    return [(shown, arguments())]
 
 
-def _in_python(bench: Bench, solution: Solution) -> float:
-    values = solution.sequence().copy()
-    try:
-        objective = float(bench.problem.objective(values))
-    except Exception as error:
-        raise Fault(f"for {bench.show(solution)}, {describe(error)}") from None
-    require(
-        (values == solution.sequence()).all(),
-        f"the objective changed its argument {bench.show(solution)}. Work on a copy.",
-    )
-    require(
-        bench.objective.sign * objective > -math.inf,
-        f"the objective gives {objective} for {bench.show(solution)}. "
-        f"Mark an infeasible solution with {bench.objective.sign * math.inf}.",
-    )
-    return objective
+def _in_python(bench: Bench, solution: Solution, order: int = 1) -> dict[str, Numbers]:
+    found = {}
+    for subject, arguments in _calls(bench, solution)[::order]:
+        before = copy.deepcopy(arguments)
+        found[subject] = bench.ask(arguments, subject)
+        require(_is_same(before, arguments), f"the objective changed its argument, for {subject}. Work on a copy.")
+    return found
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    if isinstance(one, list | tuple):
+        return len(one) == len(other) and all(map(_is_same, one, other))
+    return np.array_equal(one, other)
+
+
+def _listed(numbers: Numbers) -> str:
+    return ", ".join(map(repr, numbers))
 
 
 def _is_pure(bench: Bench) -> None:
-    solution, other = _unscored_sample(bench), _unscored_sample(bench)
-    first, _, again = (_in_python(bench, each) for each in (solution, other, solution))
-    require(
-        first == again,
-        f"the objective gives {first!r} and then {again!r} for {bench.show(solution)}. "
-        "Reset whatever it keeps between calls, and draw random data once, in `__init__`.",
-    )
+    """The second time its parts come in reverse, as a search prices them in any order."""
+    solution, other = bench.unscored_sample(), bench.unscored_sample()
+    first, _, again = _in_python(bench, solution), _in_python(bench, other), _in_python(bench, solution, -1)
+    for subject, numbers in first.items():
+        require(
+            numbers == again[subject],
+            f"the objective gives {_listed(numbers)} and then {_listed(again[subject])} for {subject}. "
+            "Reset whatever it keeps between calls, and draw random data once, in `__init__`.",
+        )
 
 
 def _compiles_faithfully(bench: Bench) -> None:
-    solution = _unscored_sample(bench)
-    expected, found = _in_python(bench, solution), bench.objective.value(solution.sequence())
+    solution = bench.unscored_sample()
+    with bench.objective.in_python():
+        expected = bench.objective.numbers(solution.sequence())
+    found = bench.objective.numbers(solution.sequence())
     require(
-        is_close(expected, found),
-        f"the objective gives {expected:.12g} as Python and {found:.12g} compiled, for {bench.show(solution)}. "
+        all(map(is_close, expected, found)),
+        f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, for {bench.show(solution)}. "
         "Compiled integers overflow at 64 bits, and globals are frozen.",
     )
 
@@ -103,10 +122,10 @@ def _breeds_feasibly(bench: Bench) -> None:
 
 
 def _require_feasible(bench: Bench, solution: Solution, operator: str) -> None:
-    """A space's operators know only the space. A problem's own `repair` must know all its constraints."""
+    """A space's operators know only the space. A problem's own `repair` must know all that is not priced."""
     cost = bench.cost_of(solution, f"{operator} and `repair`")
     if bench.defines("variation") and type(bench.variation).repair is not Variation.repair:
-        why = bench.problem.violation(solution.sequence()) or (cost == math.inf and "its objective is infinite")
+        why = bench.problem._ask("violation", solution.sequence()) or (cost == math.inf and "its objective is infinite")
         require(not why, f"after {operator}, `repair` left {bench.show(solution)} infeasible: {why}.")
 
 

@@ -16,7 +16,7 @@ from metaopt._errors import InputError, MetaoptError, unknown
 from metaopt._kit.claims import Claim
 from metaopt._kit.hazards import hazard_claims, size_claim
 from metaopt._kit.moves import neighbourhood_claims
-from metaopt._kit.probes import probes
+from metaopt._kit.probes import models, probes
 from metaopt._kit.runs import run_claims
 from metaopt._kit.solutions import objective_claims, variation_claims
 from metaopt._kit.states import state_claims
@@ -30,7 +30,8 @@ Part = list[Claim]
 P = TypeVar("P", bound=Problem)
 
 _TINY, _SMALL, _USUAL = (1, 2, 3), 5, 7
-_LARGE = 200
+_MODELS = 1, 4
+_LARGE, _WIDEST = 200, 1000
 _log = logging.getLogger("metaopt.check")
 
 
@@ -48,9 +49,9 @@ def check(
 ) -> list[str]:
     """Run the conformance suite, and return the claims that held. If any did not, raise CheckError.
 
-    An algorithm is tried on the suite's own problems, on the registered ones if it needs more than those offer,
-    or `on` the one that is given. `effort` multiplies the number of examples. `report` gets each claim as it is
-    settled, with its fault or None.
+    An algorithm is tried, with one worker, on the suite's own problems, on the registered ones if it needs more
+    than those offer, or `on` the one that is given. `effort` multiplies the number of examples. `report` gets each
+    claim as it is settled, with its fault or None.
     """
     if not 0 < effort <= 1e6:
         raise InputError(f"effort={effort}: it should be above 0, and at most 1,000,000")
@@ -101,15 +102,20 @@ def _parts(subject: Problem | Algorithm | str, on: Problem | str | None) -> list
 
 
 def _problem_parts(problem: Problem) -> Iterator[Part]:
-    Objective(problem)  # what cannot even be set up is bad input, not a failed claim
+    objective = Objective(problem)  # what cannot even be set up is bad input, not a failed claim
     if problem.space.size > _LARGE:
         _log.info(
             "Solutions of %d values are slow to check, as Python. A small instance is quicker.", problem.space.size
         )
     yield objective_claims(problem)
     yield variation_claims(problem)
-    for name, make_graph in problem.graphs().items():
-        yield graph_claims(problem, f"graph '{name}'", partial(_with_own_candidates, make_graph))
+    for rank, (name, make_graph) in enumerate(problem.graphs().items()):
+        make_walks = partial(_with_own_candidates, make_graph)
+        # A wide range's graph with a slot for each value is only the space's second choice, and Python would never end.
+        if rank and type(problem).graphs is Problem.graphs and make_walks(objective.new_run(0)).width > _WIDEST:
+            _log.info("The graph '%s' has too many slots to be checked.", name)
+        else:
+            yield graph_claims(problem, f"graph '{name}'", make_walks)
     for name, make in problem.neighbourhoods().items():
         yield neighbourhood_claims(problem, name, make)
     if isinstance(problem, Searchable):
@@ -126,11 +132,15 @@ def _algorithm_parts(algorithm: Algorithm, on: Problem | None) -> list[Part]:
     if on is not None:
         prepare(algorithm, on)
         return [run_claims(algorithm, on)]
-    if usual := _accepted(algorithm, probes(_USUAL)):
-        small = _accepted(algorithm, (probe for size in (*_TINY, _SMALL) for probe in probes(size)))
+    kinds = (False, True) if algorithm.finds_fronts else (False,)
+    if usual := [probe for fronts in kinds for probe in _accepted(algorithm, probes(_USUAL, fronts))[:1]]:
+        small: list[Problem] = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in probes(size, fronts)]
+        small += [model for fronts in kinds for size in _MODELS for model in models(size, fronts)]
         first, *others = run_claims(algorithm, usual[0])
         others += hazard_claims(algorithm, usual[0])
-        return [[size_claim(algorithm, small), first], *([claim] for claim in others)]
+        parts = [[size_claim(algorithm, _accepted(algorithm, small)), first], *([claim] for claim in others)]
+        # Once more with a constraint, whose weight changes under the search; with a front too, if it takes both kinds.
+        return parts + [run_claims(algorithm, probe) for probe in _accepted(algorithm, [usual[-1].limited()])]
     fitting = (load_miniature(name) for name, cls in problems().items() if issubclass(cls, algorithm.needs))
     if registered := _accepted(algorithm, fitting):
         return [run_claims(algorithm, problem) for problem in registered]

@@ -1,0 +1,44 @@
+"""Claims about a neighbourhood's `attempt`."""
+
+from __future__ import annotations
+
+import math
+
+from metaopt._compile.struct import Struct, compiled
+from metaopt._core.neighbourhood import Neighbourhood
+from metaopt._kit.bench import Bench
+from metaopt._kit.claims import is_close, require
+
+
+def try_attempt(bench: Bench, around: Neighbourhood, kind: int, slack: float) -> None:
+    solution = around.solution
+    called = f"`attempt({kind}, {slack:.6g})`, '{around.attempts[kind]}',"
+    values, before, origin = solution.sequence().tolist(), solution.cost, bench.show(solution)
+    rise = around.attempt(kind, slack)
+    if not rise <= slack:
+        require(
+            (solution.sequence().tolist(), solution.cost) == (values, before),
+            f"{called} returned {rise:.12g} and yet changed {origin}. Take back what the slack does not allow.",
+        )
+        return
+    bench.require_cost(solution, solution.cost, called, scale=before)
+    found = 0.0 if solution.cost == before else solution.cost - before
+    # Most changes leave the largest part as it is, so under "max" a neighbourhood may steer by a measure of its own.
+    require(
+        any(bench.objective.form.largest) or is_close(rise, found, max(abs(before), abs(solution.cost))),
+        f"{called} returned {rise:.12g}, and the cost of {origin} rose by {found:.12g}. "
+        "Return the rise, and make the change exactly when that is at most the slack.",
+    )
+    solution.cost = bench.cost_of(solution, called)
+
+
+@compiled
+class Attempts(Struct):
+    """Each kind in turn, with no slack and with any."""
+
+    def __init__(self, around: Neighbourhood) -> None:
+        self.around, self.kinds = around, len(around.attempts)
+
+    def make(self) -> None:
+        for turn in range(2 * self.kinds):
+            self.around.attempt(turn % self.kinds, math.inf if turn < self.kinds else 0.0)
