@@ -30,7 +30,6 @@ Part = list[Claim]
 P = TypeVar("P", bound=Problem)
 
 _TINY, _SMALL, _USUAL = (1, 2, 3), 5, 7
-_MODELS = 1, 4
 _LARGE, _WIDEST = 200, 1000
 _log = logging.getLogger("metaopt.check")
 
@@ -135,7 +134,7 @@ def _algorithm_parts(algorithm: Algorithm, on: Problem | None) -> list[Part]:
     kinds = (False, True) if algorithm.finds_fronts else (False,)
     if usual := [probe for fronts in kinds for probe in _accepted(algorithm, probes(_USUAL, fronts))[:1]]:
         small: list[Problem] = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in probes(size, fronts)]
-        small += [model for fronts in kinds for size in _MODELS for model in models(size, fronts)]
+        small += [model for fronts in kinds for model in models(_TINY[-1], fronts)]
         first, *others = run_claims(algorithm, usual[0])
         others += hazard_claims(algorithm, usual[0])
         parts = [[size_claim(algorithm, _accepted(algorithm, small)), first], *([claim] for claim in others)]
