@@ -1,0 +1,101 @@
+"""The gallery's scripts run with a small budget, and their answers are judged without their own functions."""
+
+import itertools
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import metaopt
+
+GALLERY = Path(__file__).parents[1] / "docs" / "examples" / "gallery"
+
+
+def assignment(model, solution):
+    assert all(model.hours[agent, jobs].sum() <= model.available[agent] for agent, jobs in enumerate(solution))
+    return sum(model.cost[agent, jobs].sum() for agent, jobs in enumerate(solution))
+
+
+def colouring(model, solution):
+    return sum(solution[one] == solution[other] for one, other in model.edges)
+
+
+def time_windows(model, solution):
+    length = 0
+    for stops in solution:
+        path, time = [model.customers, *stops, model.customers], 0
+        length += model.travel[path[:-1], path[1:]].sum()
+        assert model.demand[stops].sum() <= model.capacity
+        for at, stop in itertools.pairwise(path[:-1]):
+            time = max(time + model.travel[at, stop], model.opens[stop]) + model.service
+            assert time - model.service <= model.closes[stop]
+    return length
+
+
+def parallel_machines(model, solution):
+    return max(
+        model.work[queue].sum() / speed + model.setup[queue[:-1], queue[1:]].sum()
+        for speed, queue in zip(model.speed, solution, strict=True)
+    )
+
+
+def roster(model, solution):
+    shifts = np.reshape(solution, (model.staff, model.days))
+    assert all((np.bincount(day, minlength=4) >= model.needed).all() for day in shifts.T)
+    assert np.count_nonzero(shifts, axis=1).max() <= 10
+    assert not ((np.diff(shifts) < 0) & (shifts[:, 1:] > 0)).any()
+    return np.count_nonzero(shifts[model.wishes])
+
+
+def flexible_job_shop(model, solution):
+    chosen, ends = (np.arange(len(model.takes)), solution["option"]), model.schedule(**solution)
+    starts, machines = ends - model.takes[chosen], model.able[chosen]
+    assert (starts.reshape(model.jobs, -1)[:, 1:] >= ends.reshape(model.jobs, -1)[:, :-1]).all()
+    assert ((machines[:, None] == machines) & (starts[:, None] < ends) & (starts < ends[:, None])).sum() == len(ends)
+    return ends.max()
+
+
+def design(model, solution):
+    """At the greatest depth, sag needs a total width of 5 · 12,000 · 4³ · 300 · 12 / (384 · 9e9 · 0.24³) in spruce."""
+    (width, depth), (joists,) = solution["section"], solution["joists"]
+    assert solution["material"] == "spruce"
+    assert joists * width >= 0.28935
+    return joists * (500 * width * depth * 4 + 15)
+
+
+#: The evaluations that each gets, and an objective that it must then reach.
+CASES = {
+    assignment: (30_000, 1230),
+    colouring: (30_000, 1),
+    time_windows: (30_000, 850),
+    parallel_machines: (30_000, 175),
+    roster: (60_000, 4),
+    flexible_job_shop: (30_000, 76),
+    design: (30_000, 202),
+}
+
+
+def test_every_script_has_a_case_and_a_picture():
+    names = {judge.__name__ for judge in CASES}
+    assert names == {path.stem for path in GALLERY.glob("*.py")}
+    assert names == {path.stem for path in (GALLERY.parents[1] / "gallery").glob("*.png")}
+
+
+@pytest.mark.parametrize("judge", CASES, ids=lambda judge: judge.__name__)
+def test_a_script_finds_a_good_and_feasible_answer(judge, tmp_path, monkeypatch):
+    (evaluations, good), solve = CASES[judge], metaopt.solve
+    short = metaopt.Budget(evaluations=evaluations)
+    monkeypatch.setattr(
+        metaopt, "solve", lambda problem, budget, seed: solve(problem, None, short, seed=seed, workers=1)
+    )
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    model = SimpleNamespace(**runpy.run_path(str(GALLERY / f"{judge.__name__}.py")))
+    plt.close(model.figure)
+    assert judge(model, model.result.solution) == pytest.approx(model.result.objective)
+    assert model.result.objective <= good
+    assert (tmp_path / f"{judge.__name__}.png").is_file()
