@@ -95,6 +95,8 @@ class Vector(Space):
 
 def _positions(size: Any, kind: str) -> int:
     """A vector's values are no items, so labels can only count its positions."""
+    if isinstance(size, tuple) and size and all(isinstance(each, int | np.integer) for each in size):
+        raise InputError(f"{kind} is flat: for the shape {size}, give {math.prod(size)} and reshape in the objective")
     return (
         len(list(size))
         if np.iterable(size) and not isinstance(size, str)

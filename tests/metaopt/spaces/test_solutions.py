@@ -104,6 +104,7 @@ def test_a_wrong_solution_is_refused(space, solution, message):
         (lambda: IntegerVector(3, [0, 5], 9), "2 bounds"),
         (lambda: IntegerVector(1, 0.2, 0.8), "use RealVector"),
         (lambda: IntegerVector(1, 0, 2**70), "lie within"),
+        (lambda: IntegerVector((8, 14), 0, 3), "give 112"),
         (lambda: RealVector(1, 0, np.nan), "finite number"),
         (lambda: Permutation(np.array([0, 0, 1, 1])), "give `repeats`"),
         (lambda: Permutation(2, repeats=[1]), "1 counts"),
