@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -41,7 +41,7 @@ _COSTS: dict[str, Shape] = {
 }
 
 
-def size_claim(algorithm: Algorithm, small: list[Problem]) -> Claim:
+def space_claim(spaces: str, algorithm: Algorithm, small: Sequence[Problem]) -> Claim:
     def test(example: Example) -> None:
         with uncompiled():
             for problem in small:
@@ -52,7 +52,7 @@ def size_claim(algorithm: Algorithm, small: list[Problem]) -> Claim:
                 except Exception as error:
                     raise Fault(f"on {problem.instance}: {describe(error)}") from None
 
-    return Claim("copes with each space, down to a single value", test, examples=1)
+    return Claim(f"copes with {spaces}", test, examples=1)
 
 
 def hazard_claims(algorithm: Algorithm, probe: Probe) -> list[Claim]:

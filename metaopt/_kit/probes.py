@@ -41,7 +41,7 @@ class Probe(Problem):
         self.maximise = maximise  # type: ignore[misc]
         self.objectives, self.constraints = ("one", "other") * fronts, ("limit",) * limited
         self.instance = (
-            f"{type(space).__name__} of {space.size}{', two objectives' * fronts}{', a constraint' * limited}"
+            f"{type(space).__name__} of {space.size}" + ", two objectives" * fronts + ", a constraint" * limited
         )
         reach = range(max(space.size, 3))
         self._prices = tuple(tuple(mix(row, column) % 100 - 40 for column in reach) for row in reach)
@@ -112,6 +112,7 @@ def models(size: int, fronts: bool = False) -> list[Problem]:
         ),
     }
     found: list[Problem] = [Probe(space, fronts=fronts, limited=bool(at % 2)) for at, space in enumerate(spaces)]
+    found[0].instance += ", with repeats"
     for instance, (space, objective) in in_parts.items():
         found.append(define("probe", space, objective, objectives=["one", "other"] * fronts, constraints=["limit"]))
         found[-1].instance = instance

@@ -146,7 +146,7 @@ def _counts(algorithm: Algorithm, problem: Problem, example: Example) -> None:
     for count in (_ODD_COUNT, 1 + example.below(_ODD_COUNT)):
         fresh = problem.reshaped() if isinstance(problem, Probe) else problem
         result = sound_result(fresh, algorithm, Budget(evaluations=count), example.seed)
-        concluded = result.stop_reason not in Budget.model_fields and result.evaluations < count
+        concluded = result.stop_reason not in (*Budget.model_fields, "stalled") and result.evaluations < count
         require(
             result.evaluations == count or concluded,
             f"a budget of {count} evaluations ends after {result.evaluations}. Leave the count to the run.",

@@ -89,7 +89,7 @@ def _compiles_faithfully(bench: Bench) -> None:
     require(
         all(map(is_close, expected, found)),
         f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, for {bench.show(solution)}. "
-        "Compiled integers overflow at 64 bits, and globals are frozen.",
+        "Look for narrow integers, and for globals that changed after they were compiled in.",
     )
 
 

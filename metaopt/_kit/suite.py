@@ -14,7 +14,7 @@ from metaopt._core.problem import Problem, Searchable
 from metaopt._core.run import Run
 from metaopt._errors import InputError, MetaoptError, unknown
 from metaopt._kit.claims import Claim
-from metaopt._kit.hazards import hazard_claims, size_claim
+from metaopt._kit.hazards import hazard_claims, space_claim
 from metaopt._kit.moves import neighbourhood_claims
 from metaopt._kit.probes import models, probes
 from metaopt._kit.runs import run_claims
@@ -133,11 +133,14 @@ def _algorithm_parts(algorithm: Algorithm, on: Problem | None) -> list[Part]:
         return [run_claims(algorithm, on)]
     kinds = (False, True) if algorithm.finds_fronts else (False,)
     if usual := [probe for fronts in kinds for probe in _accepted(algorithm, probes(_USUAL, fronts))[:1]]:
-        small: list[Problem] = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in probes(size, fronts)]
-        small += [model for fronts in kinds for model in models(_TINY[-1], fronts)]
+        small = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in probes(size, fronts)]
+        shaped = [model for fronts in kinds for model in models(_TINY[-1], fronts)]
         first, *others = run_claims(algorithm, usual[0])
         others += hazard_claims(algorithm, usual[0])
-        parts = [[size_claim(algorithm, _accepted(algorithm, small)), first], *([claim] for claim in others)]
+        parts = [[space_claim("each space, down to a single value", algorithm, _accepted(algorithm, small)), first]]
+        if shaped := _accepted(algorithm, shaped):
+            others.append(space_claim("groups, repeats, mixed spaces and objectives in parts", algorithm, shaped))
+        parts += [[claim] for claim in others]
         # Once more with a constraint, whose weight changes under the search; with a front too, if it takes both kinds.
         return parts + [run_claims(algorithm, probe) for probe in _accepted(algorithm, [usual[-1].limited()])]
     fitting = (load_miniature(name) for name, cls in problems().items() if issubclass(cls, algorithm.needs))

@@ -49,7 +49,7 @@ class Climber(metaopt.Algorithm):
 
 
 def test_the_sound_algorithm_passes():
-    assert len(metaopt.check(Climber())) == 10
+    assert len(metaopt.check(Climber())) == 16
 
 
 def evaluates_at_once(self):
@@ -135,8 +135,8 @@ def test_an_algorithm_is_spared_the_problems_that_it_refuses(monkeypatch):
                 raise metaopt.InputError("it needs a permutation")
             return self
 
-    monkeypatch.setattr(Climb, "prepare", lambda self: self.problem.space.check(np.arange(self.problem.space.size)))
-    assert len(metaopt.check(Orderly())) == 10
+    monkeypatch.setattr(Climb, "prepare", lambda self: self.problem.space._counts())
+    assert len(metaopt.check(Orderly())) == 16
 
 
 def test_an_algorithm_that_runs_on_nothing_is_not_passed():

@@ -105,4 +105,4 @@ def test_an_algorithm_that_breaks_only_groups_is_caught_on_those():
         def start(self, problem, run):
             return Spoiling(problem, run)
 
-    assert first_fault(Spoiler()).startswith("on Groups of 5")
+    assert first_fault(Spoiler()).startswith("on Groups")

@@ -178,7 +178,7 @@ def test_a_planted_fault_is_caught_and_explained(owner, name, fault, advice, mon
     assert len(caught.value.value) < 400
 
 
-def test_an_overflow_shows_only_when_compiled():
+def test_an_overflow_is_answered_by_python_with_a_warning():
     @metaopt.compiled
     def objective(values):
         product = 1
@@ -186,7 +186,7 @@ def test_an_overflow_shows_only_when_compiled():
             product *= 100_000 + int(value)
         return product
 
-    with pytest.raises(AssertionError, match="Compiled integers overflow"):
+    with pytest.warns(metaopt.MetaoptWarning, match="more than 64 bits"):
         metaopt.check(metaopt.define("product", metaopt.Permutation(SIZE), objective))
 
 
