@@ -1,6 +1,6 @@
 """`python -m metaopt`."""
 
-from metaopt._cli import main
+from metaopt._cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -222,5 +222,5 @@ class _Learning(metaopt.Search):
         self.ceiling *= 1 - self.learner.rate * (0.9 + 0.2 * self.run.rng.uniform())
         self.steps += 1
 
-    def observe(self):
+    def report_behaviour(self):
         return {"diversity": self.ceiling / 1000, "restarts": self.steps // 4}

@@ -74,17 +74,17 @@ class AntSearch(Search):
             if self.guide.stretch:
                 self.guide.adopt(self.colony.path(self.colony.current))
 
-    def receive(self, solution: Solution) -> None:
+    def receive_best(self, solution: Solution) -> None:
         self.started = False
 
-    def rescore(self, cost_of: Callable[[Ints], float]) -> None:
+    def rescore_costs(self, cost_of: Callable[[Ints], float]) -> None:
         """Only the best since the last restart is kept as a solution, so it stands for the best of all too."""
         colony = self.colony
         best, latest = colony.best, colony.restart_best
         colony.costs[best] = colony.costs[latest] = self.optimum.cost
         colony.cells[best], colony.lengths[best] = colony.cells[latest], colony.lengths[latest]
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         return measure(self.colony)
 
     def inherit(self, previous: Self, snapshot: Snapshot, weight: float) -> None:

@@ -48,7 +48,7 @@ class Portfolio(Search):
         number = min(waiting, key=lambda number: self.queue[number])
         member, began, before = self._members[number], self._spent(), self._standing()
         if before < self.known[number] < math.inf and len(self.run.costs()) == 1:
-            member.search.receive(self.run.best)
+            member.search.receive_best(self.run.best)
         try:
             member.step()
             while len(waiting) > 1 and not member.is_done and self._spent() - began < _TURN * began:
@@ -68,11 +68,11 @@ class Portfolio(Search):
         weight = (rates[number] / rates.max()) ** 2 if rates.max() > 0.0 else 1.0
         self.queue[number] += effort / max(weight, _LEAST_WEIGHT)
 
-    def used(self) -> dict[str, float]:
+    def report_shares(self) -> dict[str, float]:
         shares = self.effort / self.effort.sum() if self.effort.any() else self.effort
         return {name: round(float(share), 3) for name, share in zip(self._names, shares, strict=True)}
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         if len(self._members) == 1:
-            return self._members[0].search.observe()
-        return {f"share of {name}": share for name, share in self.used().items()}
+            return self._members[0].search.report_behaviour()
+        return {f"share of {name}": share for name, share in self.report_shares().items()}

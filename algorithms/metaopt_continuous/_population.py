@@ -97,16 +97,16 @@ class Population(Struct):
 class PopulationSearch(Search):
     population: Population
 
-    def receive(self, solution: Solution) -> None:
+    def receive_best(self, solution: Solution) -> None:
         if self.population.restarts >= 0:
             self.population.take_best(int(self.population.costs[: self.population.size].argmax()))
 
-    def rescore(self, cost_of: Callable[[Ints], float]) -> None:
+    def rescore_costs(self, cost_of: Callable[[Ints], float]) -> None:
         population = self.population
         for member in range(population.size if population.restarts >= 0 else 0):
             population.costs[member] = cost_of(population.values[member])
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         spread = self.population.points[: self.population.size].std(axis=0).mean() * math.sqrt(12)
         return {"diversity": min(float(spread), 1.0), "restarts": self.population.restarts}
 

@@ -179,17 +179,17 @@ class _Evolution(Search):
     def _last(self) -> Population:
         return self.even if self.generation % 2 == 1 else self.odd
 
-    def receive(self, solution: Solution) -> None:
+    def receive_best(self, solution: Solution) -> None:
         """It takes the place of the last to be born."""
         if (last := self._last()).size:
             last.size -= 1
             last.add(solution)
 
-    def rescore(self, cost_of: Callable[[Ints], float]) -> None:
+    def rescore_costs(self, cost_of: Callable[[Ints], float]) -> None:
         last = self._last()
         last.costs[: last.size] = [cost_of(last.sequence(member)) for member in range(last.size)]
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         """The mean distance between some of the last generation's members."""
         last = self._last()
         members = [last.sequence(member) for member in range(max(last.size - _SAMPLED_PAIRS - 1, 0), last.size)]

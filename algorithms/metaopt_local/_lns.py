@@ -55,7 +55,7 @@ class _Search(Trajectory):
     def __init__(self, settings: LargeNeighbourhoodSearch, problem: Problem, run: Run) -> None:
         super().__init__(settings, problem, run)
         self.plans = settings.plans_for_budget
-        self.selection = Selection(len(self.around.attempts))
+        self.selection = Selection(len(self.around.attempt_kinds))
         self.thermostat = Thermostat(self.around.sites, settings.warmth, settings.cooling)
         #: The present cooling: where it began, as a share of the budget or in evaluations, and how many it lasts.
         self.began, self.length = -1.0, float(_ITERATION + _FIRST_CYCLE * self.around.sites)
@@ -92,7 +92,9 @@ class _Search(Trajectory):
         is_change = ROUNDING * abs(around.solution.cost) < abs(rise) < math.inf
         if is_change and rise > 0.0:
             self.thermostat.note(rise, rise <= slack)
-        self.selection.note(kind, run.work - work, abs(rise) * around.reach if is_change and rise <= slack else 0.0)
+        self.selection.note(
+            kind, run.work - work, abs(rise) * around.attempt_reach if is_change and rise <= slack else 0.0
+        )
         if run.stopped or (rise <= slack and run.wants(around.solution.cost)):
             run.offer(around.solution)
 
@@ -109,5 +111,5 @@ class _Search(Trajectory):
                 self.thermostat.reheat(False)
             self.phase, self.progress = (self.run.work - self.began) / self.length, 1.0
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         return {"temperature": self.thermostat.temperature}

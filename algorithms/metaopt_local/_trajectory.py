@@ -54,7 +54,7 @@ class Trajectory(Search):
             self._found(self.anchor)
         self.around.load(self.anchor)
 
-    def receive(self, solution: Solution) -> None:
+    def receive_best(self, solution: Solution) -> None:
         self.started = False
 
     def begin_at_optimum(self) -> None:

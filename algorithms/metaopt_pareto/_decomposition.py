@@ -55,7 +55,7 @@ class _Sweep(Search):
             length = max(self.least, int(self.share * run.evaluations))
             if run.front.size:
                 run.weigh(self._weights() / self._ranges())
-                self.inner.search.receive(run.best)
+                self.inner.search.receive_best(run.best)
                 self.solved += 1
             self.inner.grant(length)
             self.ends_at = run.evaluations + length
@@ -83,5 +83,5 @@ class _Sweep(Search):
         found: Floats = np.maximum(weights, _LEAST_WEIGHT)
         return found
 
-    def used(self) -> dict[str, float]:
+    def report_shares(self) -> dict[str, float]:
         return {self.inner.algorithm.name: 1.0}

@@ -145,7 +145,7 @@ class _Generations(Search):
             for turn in range(1, len(members) - 1 if width > 0.0 else 0):
                 self.crowding[members[turn]] += (costs[members[turn + 1]] - costs[members[turn - 1]]) / width
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         return {"share of the first rank": float((self.ranks[self.members[: self.size]] == 0).mean())}
 
 

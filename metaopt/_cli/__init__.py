@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import signal
 import sys
 import threading
@@ -61,6 +62,15 @@ def _terminating_gently() -> Iterator[None]:
     finally:
         if is_ours:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def program() -> None:
+    """`main`, for a process that does nothing else. Most of its objects come from imports, and stay to the end."""
+    gc.set_threshold(50_000, 20, 100)
+    try:
+        main()
+    finally:
+        gc.freeze()  # so that leaving does not look through them all
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 class Receiver:
     """A method's `self`, which is wanted for its attributes even if it can be called."""
 
-    value: object
+    value: Any
 
 
 def as_function(target: functools.partial[Any] | MethodType) -> FunctionType:

@@ -83,7 +83,7 @@ class Request:
                 shadowed=frozenset(shadowed),
                 prefix=prefix,
                 is_routine=cls._callable,
-                recovers=cls._recovers,
+                recovers=cls._recovers_in_python,
                 bounded=cls._constant,
                 strict=strict,
             )

@@ -97,7 +97,9 @@ class Routine(Struct):
         if len(examples) >= ADDRESSES:
             raise TypeError(f"a Routine takes at most {ADDRESSES - 1} arguments")
         self._method = method
-        self._request = functools.partial(Request, strict=self._recovers, once=once and _reusable.get() is None)
+        self._request = functools.partial(
+            Request, strict=self._recovers_in_python, once=once and _reusable.get() is None
+        )
         self._native: Callable[..., float] | None = None
         self._method_id = id(method)
         self._pointer = self._owner_address = 0
@@ -160,7 +162,7 @@ class GuardedRoutine(Routine):
     With no `method`, it always does.
     """
 
-    _recovers = True
+    _recovers_in_python = True
 
     def __init__(self, method: Callable[..., Any] | None, in_python: Callable[..., float], *examples: Struct) -> None:
         self._in_python = in_python

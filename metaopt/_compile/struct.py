@@ -155,11 +155,11 @@ class Struct:
     #: A constant object has nothing to save, and compiled code may hold one that is not itself compiled.
     _constant: ClassVar[bool] = False
     #: Attributes that an earlier release had, and that its checkpoints may still name.
-    _retired: ClassVar[tuple[str, ...]] = ()
+    _retired_attributes: ClassVar[tuple[str, ...]] = ()
     #: True for a Routine, which compiled code calls through its pointer.
     _callable: ClassVar[bool] = False
     #: True for a Routine whose failures are handed to Python.
-    _recovers: ClassVar[bool] = False
+    _recovers_in_python: ClassVar[bool] = False
 
     _block: Block | None
 

@@ -27,21 +27,21 @@ class Search(Struct, ABC):
     def step(self) -> None:
         """Do one iteration."""
 
-    def observe(self) -> dict[str, float]:
+    def report_behaviour(self) -> dict[str, float]:
         """Figures on the search's own state, such as its diversity, by name. It must change nothing.
 
         The runner asks between iterations, ever more rarely, and keeps the answers in `Result.behaviour`.
         """
         return {}
 
-    def used(self) -> dict[str, float]:
+    def report_shares(self) -> dict[str, float]:
         """For a search that mixes others: each one's share of the run so far, by name."""
         return {}
 
-    def receive(self, solution: Solution) -> None:
+    def receive_best(self, solution: Solution) -> None:
         """Between iterations: another search has found this, which is now `run.best`. Take it up, or do nothing."""
 
-    def rescore(self, cost_of: Callable[[Ints], float]) -> None:
+    def rescore_costs(self, cost_of: Callable[[Ints], float]) -> None:
         """Between iterations: the weights of constraints or objectives have changed.
 
         Each Solution and Neighbourhood in an attribute is up to date already. Costs that are kept in arrays are not.

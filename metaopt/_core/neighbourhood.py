@@ -26,7 +26,7 @@ class Neighbourhood(Struct):
     """
 
     #: The kinds of change that `attempt` knows, by name.
-    attempts: tuple[str, ...] = ("move",)
+    attempt_kinds: tuple[str, ...] = ("move",)
 
     def __init__(self, run: Run, sites: int, moves: int) -> None:
         self.run = run
@@ -37,7 +37,7 @@ class Neighbourhood(Struct):
         #: The share of an evaluation that `price` charges for one `cost_after`.
         self.share = 1.0 / max(sites, 1) if incremental else 0.0
         #: How far the last `attempt` went, if it says: one that goes further counts for more when kinds are compared.
-        self.reach = 1.0
+        self.attempt_reach = 1.0
         self._trial = run.new_solution()
         self._awake = np.zeros(max(sites, 1), np.bool_)  # the opposite of don't-look bits
         self._queue = np.zeros(max(sites, 1), np.int64)
@@ -97,7 +97,8 @@ class Neighbourhood(Struct):
     def attempt(self, kind: int, slack: float) -> float:
         """Draw a change of one kind, of any size, and make it unless it raises the cost by more than `slack`.
 
-        Returns that rise, or NO_MOVE. It need wake no site.
+        Returns that rise, or NO_MOVE. It need wake no site. Where most changes leave the cost as it is, as they do a
+        largest part's, it may judge by a smoother measure.
         """
         if self.sites * self.moves == 0:
             return NO_MOVE
@@ -115,7 +116,7 @@ class Neighbourhood(Struct):
         self.solution.copy_from(solution)
         self.refresh()
 
-    def _renew(self) -> None:
+    def _renew_costs(self) -> None:
         """The weights behind the costs have changed."""
         self.refresh()
         self.wake_all()

@@ -107,11 +107,11 @@ class Problem(Struct, ABC):
         """Points to mark on the picture of a front, such as today's practice: each one's objectives, by its name."""
         return {}
 
-    def _ask(self, method: str, values: Ints, *more: Any) -> Any:
+    def _call_on(self, method: str, values: Ints, *more: Any) -> Any:
         """Call `violation`, `metrics` or `draw` with what the objective gets: for `Combined`, several arguments."""
         function = getattr(self, method)
         is_default = getattr(function, "__func__", None) is getattr(Problem, method)
-        return function(*([values] if is_default else self.space._arguments(values)), *more)
+        return function(*([values] if is_default else self.space._function_arguments(values)), *more)
 
 
 class Searchable(ABC):

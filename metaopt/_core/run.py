@@ -32,7 +32,7 @@ class Run(Struct):
     rule of its own.
     """
 
-    _retired = ("_failed",)
+    _retired_attributes = ("_failed",)
 
     def __init__(
         self,

@@ -33,7 +33,9 @@ class Space(ABC):
     A list of labels may stand for `size`, and users then see those.
     """
 
-    _labels: Labels | None = None
+    _item_labels: Labels | None = None
+    #: What the objective gets, for messages.
+    _what_is_given = "a solution"
     #: Whether every solution has `size` values.
     _has_fixed_length = False
 
@@ -43,8 +45,8 @@ class Space(ABC):
         if np.iterable(size):
             if first:
                 raise InputError(f"a {kind} takes labels or `first`, not both")
-            self._labels = Labels(size, kind)
-            size = len(self._labels.names)
+            self._item_labels = Labels(size, kind)
+            size = len(self._item_labels.names)
         self.size = whole_number(size, f"the size of a {kind}")
         if self.size < 1:
             raise InputError(f"a {kind} needs a size of at least 1, not {size}")
@@ -68,13 +70,13 @@ class Space(ABC):
 
     def encode(self, solution: Any) -> Ints:
         """From the user's numbering, checked."""
-        values = self._numbered(solution)
+        values = self._as_numbers(solution)
         self.check(values)
         return values
 
     def decode(self, values: Ints) -> Any:
         """To the user's numbering."""
-        return self._named(values)
+        return self._as_written(values)
 
     def check_range(self, values: Ints, low: int, high: int, distinct: bool = False) -> None:
         """A part of `check`: every value lies from `low` to `high`, and none repeats if `distinct`."""
@@ -82,22 +84,22 @@ class Space(ABC):
         if len(outside):
             raise InputError(f"the solution holds {outside[0]}, outside {low + self.first} to {high + self.first}")
         if distinct and len(repeated := np.flatnonzero(np.bincount(values - low) > 1)):
-            raise InputError(f"the solution holds {self._named(repeated[:1] + low)[0]!r} more than once")
+            raise InputError(f"the solution holds {self._as_written(repeated[:1] + low)[0]!r} more than once")
 
-    def _numbered(self, items: Any) -> Ints:
+    def _as_numbers(self, items: Any) -> Ints:
         if isinstance(items, str | Mapping) or not np.iterable(items):
             raise InputError(f"the solution holds {items!r:.60} where a list is needed")
-        number = _whole if self._labels is None else self._labels.number
+        number = _whole if self._item_labels is None else self._item_labels.number
         try:
             return np.array([number(item) for item in items], np.int64) - self.first
         except OverflowError:
             raise InputError("the solution holds a number that is far too large") from None
 
-    def _named(self, values: Ints) -> list[Any]:
+    def _as_written(self, values: Ints) -> list[Any]:
         numbers: list[int] = (np.asarray(values, np.int64) + self.first).tolist()
-        return numbers if self._labels is None else [self._labels.names[number] for number in numbers]
+        return numbers if self._item_labels is None else [self._item_labels.names[number] for number in numbers]
 
-    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+    def _function_arguments(self, values: Ints) -> tuple[Any, ...]:
         """What the problem's functions get for these values. They may do as they like with it."""
         return (values.copy(),)
 

@@ -12,7 +12,7 @@ from metaopt._kit.claims import is_close, require
 
 def try_attempt(bench: Bench, around: Neighbourhood, kind: int, slack: float) -> None:
     solution = around.solution
-    called = f"`attempt({kind}, {slack:.6g})`, '{around.attempts[kind]}',"
+    called = f"`attempt({kind}, {slack:.6g})`, '{around.attempt_kinds[kind]}',"
     values, before, origin = solution.sequence().tolist(), solution.cost, bench.show(solution)
     rise = around.attempt(kind, slack)
     if not rise <= slack:
@@ -37,7 +37,7 @@ class Attempts(Struct):
     """Each kind in turn, with no slack and with any."""
 
     def __init__(self, around: Neighbourhood) -> None:
-        self.around, self.kinds = around, len(around.attempts)
+        self.around, self.kinds = around, len(around.attempt_kinds)
 
     def make(self) -> None:
         for turn in range(2 * self.kinds):

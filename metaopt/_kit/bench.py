@@ -47,7 +47,7 @@ class Bench:
     def show(self, solution: Solution) -> str:
         """As the objective gets it, unless it is too broken for that."""
         try:
-            arguments = self.problem.space._arguments(solution.sequence())
+            arguments = self.problem.space._function_arguments(solution.sequence())
         except (IndexError, ValueError):
             arguments = (solution.sequence(),)
         return ", ".join(map(_shown, arguments))

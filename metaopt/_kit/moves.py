@@ -82,8 +82,8 @@ def _kicks(make: Maker, bench: Bench) -> None:
 def _attempts(make: Maker, bench: Bench) -> None:
     """Moves come in between, and new weights, so that what an attempt leaves out of date shows."""
     around, example = _loaded(make, bench), bench.example
-    kinds = len(around.attempts)
-    require(kinds > 0, "`attempts` is empty. It names the kinds of change that `attempt` knows.")
+    kinds = len(around.attempt_kinds)
+    require(kinds > 0, "`attempt_kinds` is empty. It names the kinds of change that `attempt` knows.")
     for turn in range(max(2 * kinds, _ATTEMPTS)):
         cost = around.solution.cost
         some = 0.05 * abs(cost) if math.isfinite(cost) else 1.0

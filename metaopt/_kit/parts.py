@@ -60,7 +60,7 @@ def _echoes(bench: Bench, values: Ints, declared: Ints) -> Iterator[Ints]:
 
 
 def _term(bench: Bench, term: int, values: Ints) -> tuple[float, ...]:
-    return bench.ask((term, *bench.problem.space._arguments(values)), f"term {term}")
+    return bench.ask((term, *bench.problem.space._function_arguments(values)), f"term {term}")
 
 
 def _gives(bench: Bench, term: int, values: Ints, expected: tuple[float, ...]) -> bool:

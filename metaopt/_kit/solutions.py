@@ -42,7 +42,7 @@ def variation_claims(problem: Problem) -> list[Claim]:
 def _calls(bench: Bench, solution: Solution) -> list[tuple[str, tuple[Any, ...]]]:
     """Each call that scores a solution: what it is for, and its arguments, which are its own."""
     form, shown = bench.objective.form, bench.show(solution)
-    arguments = partial(bench.problem.space._arguments, solution.sequence())
+    arguments = partial(bench.problem.space._function_arguments, solution.sequence())
     if form.kind == BY_GROUP:
         return [(f"group {group} of {shown}", (group, items)) for group, items in enumerate(arguments()[0])]
     if form.kind == BY_TERM:
@@ -125,7 +125,9 @@ def _require_feasible(bench: Bench, solution: Solution, operator: str) -> None:
     """A space's operators know only the space. A problem's own `repair` must know all that is not priced."""
     cost = bench.cost_of(solution, f"{operator} and `repair`")
     if bench.defines("variation") and type(bench.variation).repair is not Variation.repair:
-        why = bench.problem._ask("violation", solution.sequence()) or (cost == math.inf and "its objective is infinite")
+        why = bench.problem._call_on("violation", solution.sequence()) or (
+            cost == math.inf and "its objective is infinite"
+        )
         require(not why, f"after {operator}, `repair` left {bench.show(solution)} infeasible: {why}.")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+import threading
 import warnings
 from collections.abc import Mapping
 from importlib.metadata import entry_points
@@ -21,18 +22,48 @@ from metaopt._plugins.files import import_file, offered_by
 
 class _Registry:
     def __init__(self) -> None:
-        self.problems: dict[str, type[Problem]] = {}
-        self.algorithms: dict[str, type[Algorithm]] = {}
+        self._problems: dict[str, type[Problem]] = {}
+        self._algorithms: dict[str, type[Algorithm]] = {}
         self.files: dict[Path, list[type[Problem] | type[Algorithm]]] = {}
         self._manager = pluggy.PluginManager(hooks.PROJECT)
         self._manager.add_hookspecs(hooks)
         # This distribution's own plugins go first, so that no other can take their names.
         points = entry_points(group=hooks.PROJECT)
-        for point in sorted(points, key=lambda point: getattr(point.dist, "name", "") != hooks.PROJECT):
-            try:
-                self.add_all(self.hooked(point.load()), point.name)
-            except (Exception, SystemExit) as error:
-                _warn(f"plugin '{point.name}' ({point.value}) failed to load: {type(error).__name__}: {error}")
+        dists = {
+            point.dist: point.dist.name for point in {id(each.dist): each for each in points}.values() if point.dist
+        }
+        self._unloaded = sorted(points, key=lambda point: point.dist is None or dists[point.dist] != hooks.PROJECT)
+        self._loading = threading.RLock()
+        if set(dists.values()) != {hooks.PROJECT}:  # a fault in another's is told whatever the command
+            self.load_until(None)
+
+    def load_until(self, name: str | None) -> None:
+        """Importing plugins is a good part of a short run, so it stops at the one that has this name."""
+        with self._loading:
+            while self._unloaded and name not in self._problems and name not in self._algorithms:
+                point = self._unloaded.pop(0)
+                try:
+                    self.add_all(self.hooked(point.load()), point.name)
+                except (Exception, SystemExit) as error:
+                    _warn(f"plugin '{point.name}' ({point.value}) failed to load: {type(error).__name__}: {error}")
+
+    @property
+    def problems(self) -> dict[str, type[Problem]]:
+        self.load_until(None)
+        return self._problems
+
+    @problems.setter
+    def problems(self, classes: dict[str, type[Problem]]) -> None:
+        self._problems = classes
+
+    @property
+    def algorithms(self) -> dict[str, type[Algorithm]]:
+        self.load_until(None)
+        return self._algorithms
+
+    @algorithms.setter
+    def algorithms(self, classes: dict[str, type[Algorithm]]) -> None:
+        self._algorithms = classes
 
     def hooked(self, plugin: object) -> list[Any]:
         """What one plugin's hooks return. Each is called by itself, so that one fault stays in one plugin."""
@@ -45,12 +76,12 @@ class _Registry:
         for cls in classes:
             if not (isinstance(cls, type) and issubclass(cls, Problem | Algorithm) and hasattr(cls, "name")):
                 _warn(f"plugin '{plugin}' offers {cls!r}, which is not a named Problem or Algorithm class")
-            elif cls.name in self.problems or cls.name in self.algorithms:
+            elif cls.name in self._problems or cls.name in self._algorithms:
                 _warn(f"plugin '{plugin}' offers '{cls.name}', but that name is taken, so it is left out")
             elif issubclass(cls, Problem):
-                self.problems[cls.name] = cls
+                self._problems[cls.name] = cls
             else:
-                self.algorithms[cls.name] = cls
+                self._algorithms[cls.name] = cls
 
     def add_file(self, path: Path) -> None:
         module = import_file(path)
@@ -93,9 +124,9 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
 
 def load_problem(name: str, instance: str | os.PathLike[str] | None = None, /, **settings: Any) -> Problem:
     """A registered problem, with a built-in instance or a file, and the settings that `-p` would give."""
-    if name not in registry().problems:
+    registry().load_until(name)
+    if (cls := registry()._problems.get(name)) is None:
         raise InputError(unknown("problem", name, problems()))
-    cls = registry().problems[name]
     checked = cls.Settings(**settings)
     label = next(iter(cls.instances)) if instance is None else os.fspath(instance)
     built_in = label in cls.instances and not isinstance(instance, os.PathLike)
@@ -110,9 +141,10 @@ def load_problem(name: str, instance: str | os.PathLike[str] | None = None, /, *
 
 def load_algorithm(name: str, /, **parameters: Any) -> Algorithm:
     """A registered algorithm, with the parameters that `-a` would give."""
-    if name not in registry().algorithms:
+    registry().load_until(name)
+    if (cls := registry()._algorithms.get(name)) is None:
         raise InputError(unknown("algorithm", name, algorithms()))
-    return registry().algorithms[name](**parameters)
+    return cls(**parameters)
 
 
 def as_problem(problem: Problem | str) -> Problem:

@@ -39,5 +39,5 @@ def evaluate(problem: Problem, solution: Any) -> Evaluation:
     numbers = CrossCheck(objective).numbers(values)
     violation, count = objective.violation(values, numbers), len(objective.form.signs)
     constraints = dict(zip(names_of(problem, "constraints"), numbers[count:], strict=True))
-    metrics = problem._ask("metrics", values)
+    metrics = problem._call_on("metrics", values)
     return Evaluation(numbers[0], violation is None, metrics, violation, constraints, numbers[:count])

@@ -6,12 +6,14 @@ import hashlib
 import math
 import time
 import traceback
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from metaopt._core.problem import Problem, names_of
+from metaopt._errors import MetaoptWarning
 from metaopt._memory import Ints
 from metaopt._model.calls import Frame
 from metaopt._model.scorer import BY_GROUP, BY_TERM, WHOLE, Form
@@ -34,7 +36,7 @@ class Interpreter:
 
     def __init__(self, problem: Problem, function: Callable[..., Any], form: Form, frame: Frame, sign: float) -> None:
         self._problem, self._function, self._form, self._frame, self._sign = problem, function, form, frame, sign
-        self._outputs, self._rest, self._arguments = form.outputs, frame.rest, problem.space._arguments
+        self._outputs, self._rest, self._arguments = form.outputs, frame.rest, problem.space._function_arguments
         self.call = {WHOLE: self._whole, BY_GROUP: self._group, BY_TERM: self._terms}[form.kind]
         #: Where the numbers come from: the function itself, unless it has been compiled and is slow.
         self.source: Callable[[Ints, int], Numbers] = self.ask
@@ -55,10 +57,22 @@ class Interpreter:
             if self._outputs == 1:
                 return (float(returned[0] if type(returned) is tuple and len(returned) == 1 else returned),)
             if len(numbers := tuple(map(float, returned))) == self._outputs:
+                if self.calls == 0 and self._form.kind != BY_TERM:
+                    self._question_truths(returned)
                 return numbers
         except (TypeError, ValueError):
             pass
         raise CountError(returned)
+
+    def _question_truths(self, returned: Any) -> None:
+        for name, value in zip(
+            names_of(self._problem, "constraints"), list(returned)[len(self._form.signs) :], strict=False
+        ):
+            if isinstance(value, bool | np.bool_):
+                advice = "Return how far it is broken, such as load - capacity, which also guides the search"
+                warnings.warn(
+                    f"constraint '{name}' is a truth value, and True counts as broken. {advice}", MetaoptWarning, 2
+                )
 
     def _remembering(self, values: Ints, part: int) -> Numbers:
         """Ask, unless the function is slow and has answered this before."""
@@ -136,7 +150,11 @@ class Interpreter:
         if frames:
             own = [frame for frame in frames if frame.filename == frames[0].filename][-1]
             return f"raised {type(error).__name__}: {error} ({own.filename}, line {own.lineno})"
-        takes = {WHOLE: "a solution", BY_GROUP: "a group's number and its items", BY_TERM: "a term and the solution"}
+        takes = {
+            WHOLE: self._problem.space._what_is_given,
+            BY_GROUP: "a group's number and its items",
+            BY_TERM: "a term and the solution",
+        }
         names = [*(names_of(self._problem, "objectives") or ["the objective"]), *names_of(self._problem, "constraints")]
         gives = "one number" if len(names) == 1 else f"{len(names)} numbers ({', '.join(names)})"
         if not isinstance(error, CountError):

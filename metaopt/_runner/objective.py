@@ -150,7 +150,7 @@ class Objective:
         amounts = zip(names_of(problem, "constraints"), numbers[count:], strict=True)
         broken = ", ".join(f"'{name}' is broken by {amount:.6g}" for name, amount in amounts if amount > 0)
         marked = f"its objective is {numbers[0]}" if math.isinf(numbers[0]) else None
-        return problem._ask("violation", values) or broken or marked
+        return problem._call_on("violation", values) or broken or marked
 
     def broken(self) -> dict[str, float]:
         """While nothing is feasible: the constraints that the closest solution breaks, and by how much."""

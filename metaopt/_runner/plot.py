@@ -49,7 +49,7 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None =
         elif result._picture.draw is not None:
             result._picture.draw(parts[0])
         elif has_picture:
-            problem._ask("draw", problem.space.encode(result.solution), parts[0])
+            problem._call_on("draw", problem.space.encode(result.solution), parts[0])
         if has_curve:
             _draw_convergence(problem, result, parts[-1])
         if path is not None:

@@ -24,7 +24,7 @@ def _simpler(value: Any) -> Any:
 
 def metrics_of(problem: Problem, values: Ints) -> Metrics:
     try:
-        return {str(name): plain(value) for name, value in problem._ask("metrics", values).items()}
+        return {str(name): plain(value) for name, value in problem._call_on("metrics", values).items()}
     except Exception as error:
         message = f"the result has no metrics, as `metrics` of '{problem.name}' raised {type(error).__name__}: {error}"
         warnings.warn(message, MetaoptWarning, stacklevel=2)

@@ -31,7 +31,7 @@ class Rescoring:
         parts = list(_parts(search, set()))
         self._solutions = [part for part in parts if isinstance(part, Solution)]
         self._searches = [part for part in parts if isinstance(part, Search)]
-        self._neighbourhoods = [(part, Routine(part._renew)) for part in parts if isinstance(part, Neighbourhood)]
+        self._neighbourhoods = [(part, Routine(part._renew_costs)) for part in parts if isinstance(part, Neighbourhood)]
         self._run, self._scratch = run, run.new_solution()
 
     def cost_of(self, values: Ints) -> float:
@@ -47,4 +47,4 @@ class Rescoring:
             if neighbourhood.solution.cost < math.inf:
                 renew()
         for search in self._searches:
-            search.rescore(self.cost_of)
+            search.rescore_costs(self.cost_of)

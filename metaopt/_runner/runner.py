@@ -146,7 +146,7 @@ class Runner:
         self._rescoring.apply()
 
     def _observe(self) -> None:
-        for name, value in self.search.observe().items():
+        for name, value in self.search.report_behaviour().items():
             if math.isfinite(value):
                 self.ledger.behaviour.setdefault(name, []).append((self.run.evaluations, float(value)))
 
@@ -166,7 +166,7 @@ class Runner:
         with contextlib.suppress(Stop):
             run.offer(solution)
         if is_best and run.best.cost < before:
-            self.search.receive(run.best)
+            self.search.receive_best(run.best)
         return solution.cost
 
     def kept(self) -> list[tuple[tuple[float, ...], Ints]]:
@@ -184,7 +184,7 @@ class Runner:
         return self.run.best.sequence().copy(), sign * self.run.best.cost + 0.0
 
     def _violation(self) -> str | None:
-        why: str | None = self.problem._ask("violation", self.leading()[0])
+        why: str | None = self.problem._call_on("violation", self.leading()[0])
         return why
 
     def is_solved(self) -> bool:
@@ -241,7 +241,7 @@ class Runner:
             stop_reason="stalled" if stop_reason == "no gain" else stop_reason,
             history=ledger.history,
             behaviour=ledger.behaviour,
-            used=self.search.used(),
+            used=self.search.report_shares(),
             constraints=names_of(problem, "constraints"),
             objectives=dict(zip(names_of(problem, "objectives"), map(_direction, signs), strict=False)),
             front=points if ledger.has_front else [],

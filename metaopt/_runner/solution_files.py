@@ -63,7 +63,7 @@ def _from_numbers(problem: Problem, path: str | os.PathLike[str]) -> Any:
     try:
         numbers = read_numbers(path).values.tolist()
     except InputError as error:
-        if (labels := problem.space._labels) is None:
+        if (labels := problem.space._item_labels) is None:
             raise
         example = json.dumps(labels.names[0], default=str, ensure_ascii=False)
         raise InputError(f"{error}; labels are read from JSON, which writes one as {example}") from None

@@ -79,7 +79,7 @@ def _locate(roots: Mapping[str, Struct], path: str) -> tuple[object, str]:
 def _is_retired(roots: Mapping[str, Struct], path: str) -> bool:
     names = path.split(".")
     owners = (_locate(roots, ".".join(names[:length])) for length in range(2, len(names) + 1))
-    return any(name in getattr(owner, "_retired", ()) for owner, name in owners)
+    return any(name in getattr(owner, "_retired_attributes", ()) for owner, name in owners)
 
 
 def restore(roots: Mapping[str, Struct], state: State) -> bool:

@@ -35,7 +35,7 @@ class Tours(Permutation):
         if self._gate != NOBODY:
             is_reversed = self._symmetric and (values[-1] == self._start or values[1] == self._end)
             values = values[:0:-1] if is_reversed else values[1:]
-        return super().decode(values)
+        return list(super().decode(values))
 
     def variation(self, run: Run) -> Variation:
         return _TourVariation(run, self._gate, self._start)

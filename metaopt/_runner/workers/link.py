@@ -50,7 +50,7 @@ class Report:
             [values for _, values in runner.kept()],
             closest.sequence().copy() if closest.size and not ledger.history else None,
             ledger.history[-1 if round != FINAL else 0 :],
-            runner.search.used() if round == FINAL else {},
+            runner.search.report_shares() if round == FINAL else {},
             ledger.stop_reason() if round == FINAL else "",
             error,
         )

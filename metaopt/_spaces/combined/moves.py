@@ -53,9 +53,13 @@ class CombinedMoves(Neighbourhood):
         self.solution, self.share, self._parts = whole, 0.0, len(found)
         self._part_of = read_only(np.repeat(np.arange(len(sites)), sites))
         self._first_sites = read_only(np.cumsum([0, *sites]))
-        self.attempts = tuple(f"{name}: {kind}" for name, part in found.items() for kind in part.inner.attempts)
+        self.attempt_kinds = tuple(
+            f"{name}: {kind}" for name, part in found.items() for kind in part.inner.attempt_kinds
+        )
         kinds = [
-            (number, kind) for number, part in enumerate(found.values()) for kind in range(len(part.inner.attempts))
+            (number, kind)
+            for number, part in enumerate(found.values())
+            for kind in range(len(part.inner.attempt_kinds))
         ]
         self._kinds = read_only(np.array(kinds))
         self._message = Message()

@@ -66,6 +66,7 @@ class Combined(Vector):
                 "Combined takes spaces by name, as in Combined(order=Permutation(9), speed=RealVector(3, 0, 1))"
             )
         super().__init__(end)
+        self._what_is_given = f"an argument for each part ({', '.join(parts)})"
 
     def box(self) -> Box | None:
         """Vectors alone make one longer vector, whose positions can move together."""
@@ -119,8 +120,8 @@ class Combined(Vector):
         has_any = any(space.neighbourhoods() for space, _ in self._parts.values())
         return {"each": lambda run: CombinedMoves(run, self._parts)} if has_any else {}
 
-    def _arguments(self, values: Ints) -> tuple[Any, ...]:
-        return tuple(each for _, space, piece in self._each(values) for each in space._arguments(piece))
+    def _function_arguments(self, values: Ints) -> tuple[Any, ...]:
+        return tuple(each for _, space, piece in self._each(values) for each in space._function_arguments(piece))
 
     def _unpacker(self) -> Struct:
         whole: Arguments

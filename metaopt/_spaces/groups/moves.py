@@ -40,7 +40,7 @@ class GroupMoves(Neighbourhood):
         self.grouping = Grouping(run, shape, self.solution)
         self.exchange, self.recreation = Exchange(self.grouping), RuinAndRecreate(self.grouping, closeness)
         kinds = _kinds(shape, closeness.width > 0, self.grouping.by_parts)
-        self.attempts, self._kinds = tuple(kinds), read_only(np.array(list(kinds.values())))
+        self.attempt_kinds, self._kinds = tuple(kinds), read_only(np.array(list(kinds.values())))
         self._marks = np.zeros(shape.items, np.int64)
 
     def refresh(self) -> None:

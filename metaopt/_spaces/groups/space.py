@@ -47,12 +47,13 @@ class Groups(Space):
     """
 
     _has_fixed_length = True
+    _what_is_given = "a list of all the groups (for one at a time, wrap it in by_group)"
 
     def __init__(
         self, items: int | Iterable[Any], count: int, *, ordered: bool = False, optional: bool = False, first: int = 0
     ) -> None:
         super().__init__(items, first)
-        self.count = whole_number(len(list(count)) if np.iterable(count) else count, "the count of Groups", 1)
+        self.count = whole_number(count, "the count of Groups", 1)
         self._shape = Shape(self.size, self.count, bool(ordered), bool(optional))
         self.size += self.count
 
@@ -63,13 +64,13 @@ class Groups(Space):
             raise InputError(f"the values are not {shape.items} items and then the ends of {self.count} groups")
         self.check_range(values[: shape.items], 0, shape.items - 1, distinct=True)
         if ends[-1] < shape.items and not shape.optional:
-            raise InputError(f"the solution leaves {self._named(values[ends[-1] :])[0]!r} out")
+            raise InputError(f"the solution leaves {self._as_written(values[ends[-1] :])[0]!r} out")
 
     def encode(self, solution: Any) -> Ints:
         shape = self._shape
         if isinstance(solution, str | Mapping) or not np.iterable(solution):
             raise InputError(f"the solution must be a list of {self.count} lists")
-        groups = [self._numbered(group) for group in solution]
+        groups = [self._as_numbers(group) for group in solution]
         if len(groups) > self.count:
             raise InputError(f"the solution has {len(groups)} groups, and there are {self.count}")
         groups += [np.zeros(0, np.int64)] * (self.count - len(groups))
@@ -81,7 +82,7 @@ class Groups(Space):
         return values
 
     def decode(self, values: Ints) -> Any:
-        return [self._named(group_in(values, group, self.count)) for group in range(self.count)]
+        return [self._as_written(group_in(values, group, self.count)) for group in range(self.count)]
 
     def variation(self, run: Run) -> Variation:
         return GroupVariation(run, self._shape)
@@ -92,7 +93,7 @@ class Groups(Space):
     def neighbourhoods(self) -> Neighbourhoods:
         return {"exchange": lambda run: GroupMoves(run, self._shape)}
 
-    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+    def _function_arguments(self, values: Ints) -> tuple[Any, ...]:
         return ([group_in(values, group, self.count).copy() for group in range(self.count)],)
 
     def _unpacker(self) -> Struct:

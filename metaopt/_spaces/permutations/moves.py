@@ -65,10 +65,10 @@ class Rearrangements(Edits):
         bounds = [1, *(4**power for power in range(1, 16) if 4**power < size * 0.6), max(size, 2)]
         spans = list(itertools.pairwise(bounds))
         kinds = [(kind, *span) for kind in range(len(_NAMES)) for span in spans]
-        self.attempts = tuple(f"{_NAMES[kind]} by {near} to {far - 1}" for kind, near, far in kinds)
+        self.attempt_kinds = tuple(f"{_NAMES[kind]} by {near} to {far - 1}" for kind, near, far in kinds)
         self.memory = Adjacency(size if size == elements else 0)
         if size == elements > 2:
-            self.attempts += tuple(f"{_NAMES[kind]} to a former neighbour" for kind in (SHIFT, REVERSE, _BLOCK))
+            self.attempt_kinds += tuple(f"{_NAMES[kind]} to a former neighbour" for kind in (SHIFT, REVERSE, _BLOCK))
             kinds += [(kind, 0, 0) for kind in (SHIFT, REVERSE, _BLOCK)]
         self._kinds = read_only(np.array(kinds))
 
@@ -115,7 +115,7 @@ class Rearrangements(Edits):
         if site == other or not (0 <= site < size and 0 <= other < size):
             return NO_MOVE
         first, last = min(site, other), max(site, other)
-        self.reach = float(last - first)
+        self.attempt_reach = float(last - first)
         if what == _BLOCK:
             self._shift_block(site, other)
         elif what != _REINSERT and not self._rearrange(what, site, other):

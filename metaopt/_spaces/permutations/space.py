@@ -54,7 +54,7 @@ class Permutation(Space):
         self.check_range(values, 0, len(self._repeats) - 1)
         found = np.bincount(values, minlength=len(self._repeats))
         for element in np.flatnonzero(found != self._repeats)[:1]:
-            name = self._named(element[None])[0]
+            name = self._as_written(element[None])[0]
             raise InputError(f"the solution holds {name!r} {found[element]} times, not {self._repeats[element]}")
 
     def variation(self, run: Run) -> Variation:

@@ -64,7 +64,7 @@ class SubsetMoves(Neighbourhood):
 class CountedMoves(SubsetMoves):
     """The same, within a least and a greatest count."""
 
-    attempts = (*(f"drop {dropped} and add {added}" for dropped, added in _TRADES), "drop some and refill")
+    attempt_kinds = (*(f"drop {dropped} and add {added}" for dropped, added in _TRADES), "drop some and refill")
 
     def __init__(self, run: Run, least: int, most: int) -> None:
         super().__init__(run)

@@ -27,7 +27,7 @@ class DigitGraph(ConstructionGraph):
     A range of up to `width` values takes one row, so the table does not grow with the range.
     """
 
-    _retired = ("low",)
+    _retired_attributes = ("low",)
 
     def __init__(self, run: Run, box: Box, width: int) -> None:
         counts = counts_of(box)

@@ -25,7 +25,7 @@ _REBUILT, _TRIED_VALUES, _MOST_LOOKS = 3, 8, 16
 class Changes(Edits):
     """Gives one position another value: any, in a narrow range; else by steps of all sizes, the largest first."""
 
-    _retired = ("low", "high", "narrow")
+    _retired_attributes = ("low", "high", "narrow")
 
     def __init__(self, run: Run, box: Box) -> None:
         self.box = box
@@ -43,7 +43,7 @@ class Changes(Edits):
         ):
             for name, kind in (("step", _STEP), ("step several", _STEPS), ("transfer", _TRANSFER)):
                 kinds[f"{name} by 1/{2**level} of the range"] = kind, level
-        self.attempts, self._rebuilt = tuple(kinds), np.zeros(_REBUILT, np.int64)
+        self.attempt_kinds, self._rebuilt = tuple(kinds), np.zeros(_REBUILT, np.int64)
         self._kinds = read_only(np.array(list(kinds.values())))
 
     def edit(self, site: int, move: int) -> bool:

@@ -162,15 +162,15 @@ class RealVector(Vector):
     def check(self, values: Ints) -> None:
         self._check_within(values.view(np.float64), self.low, self.high)
 
-    def _numbered(self, items: Any) -> Ints:
+    def _as_numbers(self, items: Any) -> Ints:
         if not np.iterable(items) or not all(isinstance(item, int | float | np.number) for item in items):
             raise InputError(f"the solution holds {items!r:.60} where a list of numbers is needed")
         return np.array(list(items), np.float64).view(np.int64)
 
-    def _named(self, values: Ints) -> list[Any]:
+    def _as_written(self, values: Ints) -> list[Any]:
         return list(values.view(np.float64).tolist())
 
-    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+    def _function_arguments(self, values: Ints) -> tuple[Any, ...]:
         return (values.view(np.float64).copy(),)
 
     def _unpacker(self) -> Struct:
@@ -209,7 +209,7 @@ class Choice(Vector):
     def decode(self, values: Ints) -> Any:
         return super().decode(values)[0]
 
-    def _arguments(self, values: Ints) -> tuple[Any, ...]:
+    def _function_arguments(self, values: Ints) -> tuple[Any, ...]:
         return (values[0],)
 
     def _unpacker(self) -> Struct:

@@ -19,7 +19,7 @@ class VectorVariation(Variation):
     In a wide one: simulated binary crossover (Deb and Agrawal, 1995) and polynomial mutation (Deb and Goyal, 1996).
     """
 
-    _retired = ("low", "high")
+    _retired_attributes = ("low", "high")
 
     def __init__(self, run: Run, box: Box) -> None:
         super().__init__(run)

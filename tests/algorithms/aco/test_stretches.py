@@ -69,7 +69,7 @@ def test_a_restart_forgets_the_guide():
     search = runner.search
     while not search.colony.restarts:
         runner._step()
-    assert (search.guide.length, search.guide.marked.any(), search.observe()["restarts"]) == (0, False, 1)
+    assert (search.guide.length, search.guide.marked.any(), search.report_behaviour()["restarts"]) == (0, False, 1)
 
 
 def test_only_large_instances_with_local_search_get_stretches_by_default():

@@ -79,7 +79,7 @@ ATTEMPTS = {
 
 @pytest.mark.parametrize(("attempt", "advice"), ATTEMPTS.values(), ids=ATTEMPTS)
 def test_a_faulty_attempt_is_explained(attempt, advice):
-    moves = type("Moves", (metaopt.Swaps,), {"attempts": ("nudge",), "attempt": attempt})
+    moves = type("Moves", (metaopt.Swaps,), {"attempt_kinds": ("nudge",), "attempt": attempt})
     problem = define("weighted", Permutation(5), lambda order: order @ np.arange(5))
     problem.neighbourhoods = lambda: {"own": moves}
     fault = first_fault(problem)

@@ -67,7 +67,7 @@ def test_the_function_gets_indices_and_rising_members():
     space = Combined(
         bins=Groups(list("abc"), 2), some=Subset(3, first=1), kind=Choice([(1, 2), (3, 4)]), x=RealVector(1, 0, 1)
     )
-    bins, some, kind, x = space._arguments(
+    bins, some, kind, x = space._function_arguments(
         space.encode({"x": [0.5], "kind": [3, 4], "some": [3, 1], "bins": [["c", "a"], ["b"]]})
     )
     assert ([group.tolist() for group in bins], some.tolist(), kind, x.tolist()) == ([[0, 2], [1]], [0, 2], 1, [0.5])
