@@ -42,6 +42,8 @@ class Bench:
 
     def defines(self, method: str) -> bool:
         """Whether the problem has its own, which knows its constraints, in place of the space's."""
+        if method == "variation":
+            return type(self.variation) is not type(self.problem.space.variation(self.run))
         return getattr(type(self.problem), method) is not getattr(Problem, method)
 
     def show(self, solution: Solution) -> str:

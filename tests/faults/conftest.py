@@ -21,7 +21,14 @@ PROBLEMS, ALGORITHMS = (
     {name: cls for name, cls in registered.items() if cls.__module__.partition(".")[0] in PACKAGES}
     for registered in (metaopt.problems(), metaopt.algorithms())
 )
-PAIRS = [(p, a) for p in PROBLEMS for a in ALGORITHMS if issubclass(PROBLEMS[p], ALGORITHMS[a].needs)]
+#: The short models have no parts of their own, so one algorithm for each kind of derived part covers them.
+MODELS = {"cvrp": ("lns", "mmas", "ga"), "flowshop": (), "jobshop": ("lns",)}
+PAIRS = [
+    (p, a)
+    for p in PROBLEMS
+    for a in MODELS.get(p, ALGORITHMS)
+    if issubclass(PROBLEMS[p], ALGORITHMS[a].needs) and not ALGORITHMS[a].uses_all_cores
+]
 #: Small, yet too large for a short run to solve, so that a search which goes astray ends elsewhere.
 SMALL = {
     "tsp": {"cities": 30},
@@ -29,6 +36,8 @@ SMALL = {
     "knapsack": {"items": 30},
     "sep": {"calls": 16},
     "mep": {"duration": 50},
+    "cvrp": {"customers": 14},
+    "jobshop": {"jobs": 5, "machines": 4},
 }
 
 

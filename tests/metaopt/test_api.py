@@ -10,9 +10,10 @@ import pytest
 import metaopt
 
 PINNED = Path(__file__).parents[1] / "fixtures" / "api.txt"
-PACKAGES = ["metaopt", *(f"metaopt_{name}" for name in ("aco", "elevator", "knapsack", "qap", "tsp"))]
+PACKAGES = ["metaopt", *(f"metaopt_{name}" for name in ("aco", "elevator", "knapsack", "qap", "routing", "scheduling", "tsp"))]
 #: Users are handed these, and never make them.
 GIVEN = {"Colony", "Decision", "Evaluation", "Event", "Numbers", "Progress", "Run", "StoredRun", "Table", "Trails"}
+GIVEN |= {"Box", "Point"}
 GIVEN |= {"TravellingSalesperson"}
 
 
@@ -52,7 +53,7 @@ def test_the_public_api_is_the_pinned_one():
     assert sorted(set(surface())) == PINNED.read_text().splitlines()
 
 
-@pytest.mark.parametrize("package", [*PACKAGES, "metaopt_constructive", "metaopt_ga", "metaopt_local"])
+@pytest.mark.parametrize("package", [*PACKAGES, *(f"metaopt_{name}" for name in ("auto", "constructive", "continuous", "ga", "local", "pareto"))])
 def test_types_are_shipped(package):
     assert importlib.resources.files(package).joinpath("py.typed").is_file()
 
