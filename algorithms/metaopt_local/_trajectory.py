@@ -18,13 +18,13 @@ class TrajectoryAlgorithm(Algorithm):
         return self.with_defaults(local_search=choose("local_search", self.local_search, problem.neighbourhoods()))
 
 
-class _Founder:
+class _InitialSolution:
     """Makes a first solution: the heuristic's, or a random one where that finds none."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self._problem, self._run = problem, run
 
-    def found(self, solution: Solution) -> None:
+    def make(self, solution: Solution) -> None:
         make_graph = next(iter(self._problem.graphs().values()), None)
         if make_graph is not None:
             graph = make_graph(self._run, None)
@@ -44,7 +44,7 @@ class Trajectory(Search):
         self.started = False
         #: The solution to go back to.
         self.anchor = run.new_solution()
-        self._found = Routine(_Founder(problem, run).found, self.anchor)
+        self._found = Routine(_InitialSolution(problem, run).make, self.anchor)
 
     def begin(self) -> None:
         """Load the warm start, or a first solution."""

@@ -23,7 +23,7 @@ def supply(requests: Sequence[Request]) -> list[Native]:
         found = [_find(request) for request in requests]
         missing = {request.key: request for request, known in zip(requests, found, strict=True) if known is None}
         if missing:
-            from metaopt._compile.backend.team import build_all
+            from metaopt._compile.backend.parallel import build_all
 
             build_all(list(missing.values()), _keep)
             cache.trim()

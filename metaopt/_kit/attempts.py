@@ -6,14 +6,14 @@ import math
 
 from metaopt._compile.struct import Struct, compiled
 from metaopt._core.neighbourhood import Neighbourhood
-from metaopt._kit.bench import Bench
 from metaopt._kit.claims import is_close, require
+from metaopt._kit.harness import Harness
 
 
-def try_attempt(bench: Bench, around: Neighbourhood, kind: int, slack: float) -> None:
+def try_attempt(harness: Harness, around: Neighbourhood, kind: int, slack: float) -> None:
     solution = around.solution
     called = f"`attempt({kind}, {slack:.6g})`, '{around.attempt_kinds[kind]}',"
-    values, before, origin = solution.sequence().tolist(), solution.cost, bench.show(solution)
+    values, before, origin = solution.sequence().tolist(), solution.cost, harness.show(solution)
     rise = around.attempt(kind, slack)
     if not rise <= slack:
         require(
@@ -21,15 +21,15 @@ def try_attempt(bench: Bench, around: Neighbourhood, kind: int, slack: float) ->
             f"{called} returned {rise:.12g} and yet changed {origin}. Take back what the slack does not allow.",
         )
         return
-    bench.require_cost(solution, solution.cost, called, scale=before)
+    harness.require_cost(solution, solution.cost, called, scale=before)
     found = 0.0 if solution.cost == before else solution.cost - before
     # Most changes leave the largest part as it is, so under "max" a neighbourhood may steer by a measure of its own.
     require(
-        any(bench.objective.form.largest) or is_close(rise, found, max(abs(before), abs(solution.cost))),
+        any(harness.objective.form.largest) or is_close(rise, found, max(abs(before), abs(solution.cost))),
         f"{called} returned {rise:.12g}, and the cost of {origin} rose by {found:.12g}. "
         "Return the rise, and make the change exactly when that is at most the slack.",
     )
-    solution.cost = bench.cost_of(solution, called)
+    solution.cost = harness.cost_of(solution, called)
 
 
 @compiled

@@ -18,7 +18,7 @@ from metaopt._core.budget import Budget
 from metaopt._core.problem import Problem, form_of
 from metaopt._errors import InputError
 from metaopt._kit.claims import Claim, Example, Fault, is_close, require
-from metaopt._kit.probes import Probe
+from metaopt._kit.toy_problems import ToyProblem
 from metaopt._memory import Floats
 from metaopt._runner.evaluation import evaluate
 from metaopt._runner.front import Point
@@ -111,7 +111,7 @@ def unless_nothing_feasible(problem: Problem) -> Iterator[None]:
 def course(problem: Problem, result: Result) -> dict[str, object]:
     """What tells one search from another, just after it has ended."""
     sign = -1.0 if result.maximise else 1.0
-    latest = [values for _, values in problem.asked][-result.evaluations :] if isinstance(problem, Probe) else []
+    latest = [values for _, values in problem.asked][-result.evaluations :] if isinstance(problem, ToyProblem) else []
     return {
         "evaluations": result.evaluations,
         "iterations": result.iterations,
@@ -144,7 +144,7 @@ def _counts(algorithm: Algorithm, problem: Problem, example: Example) -> None:
     idle = Runner(problem, prepare(algorithm, problem), example.seed).run.evaluations == 0
     require(idle, "`start` evaluates a solution, before there is a budget. Leave that to the first `step`.")
     for count in (_ODD_COUNT, 1 + example.below(_ODD_COUNT)):
-        fresh = problem.reshaped() if isinstance(problem, Probe) else problem
+        fresh = problem.reshaped() if isinstance(problem, ToyProblem) else problem
         result = sound_result(fresh, algorithm, Budget(evaluations=count), example.seed)
         concluded = result.stop_reason not in (*Budget.model_fields, "stalled") and result.evaluations < count
         require(
@@ -154,7 +154,7 @@ def _counts(algorithm: Algorithm, problem: Problem, example: Example) -> None:
         # The run scores each new best again, and the check above scored all that was returned.
         allowed = 2 * result.evaluations + 1 + len(result.front)
         require(
-            not isinstance(fresh, Probe) or fresh.calls <= allowed,
+            not isinstance(fresh, ToyProblem) or fresh.calls <= allowed,
             f"it calls the objective more often than the {count} that are counted. Call only `run.evaluate`.",
         )
 

@@ -12,8 +12,8 @@ import numpy as np
 from metaopt._compile.struct import is_marked
 from metaopt._core.problem import Problem
 from metaopt._core.variation import Variation
-from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, is_close, require
+from metaopt._kit.harness import Harness, call, claim
 from metaopt._kit.parts import part_claims
 from metaopt._model.parts import Parts
 from metaopt._model.scorer import BY_GROUP, BY_TERM
@@ -39,10 +39,10 @@ def variation_claims(problem: Problem) -> list[Claim]:
     ]
 
 
-def _calls(bench: Bench, solution: Solution) -> list[tuple[str, tuple[Any, ...]]]:
+def _calls(harness: Harness, solution: Solution) -> list[tuple[str, tuple[Any, ...]]]:
     """Each call that scores a solution: what it is for, and its arguments, which are its own."""
-    form, shown = bench.objective.form, bench.show(solution)
-    arguments = partial(bench.problem.space._function_arguments, solution.sequence())
+    form, shown = harness.objective.form, harness.show(solution)
+    arguments = partial(harness.problem.space._function_arguments, solution.sequence())
     if form.kind == BY_GROUP:
         return [(f"group {group} of {shown}", (group, items)) for group, items in enumerate(arguments()[0])]
     if form.kind == BY_TERM:
@@ -50,11 +50,11 @@ def _calls(bench: Bench, solution: Solution) -> list[tuple[str, tuple[Any, ...]]
     return [(shown, arguments())]
 
 
-def _in_python(bench: Bench, solution: Solution, order: int = 1) -> dict[str, Numbers]:
+def _in_python(harness: Harness, solution: Solution, order: int = 1) -> dict[str, Numbers]:
     found = {}
-    for subject, arguments in _calls(bench, solution)[::order]:
+    for subject, arguments in _calls(harness, solution)[::order]:
         before = copy.deepcopy(arguments)
-        found[subject] = bench.ask(arguments, subject)
+        found[subject] = harness.ask(arguments, subject)
         require(_is_same(before, arguments), f"the objective changed its argument, for {subject}. Work on a copy.")
     return found
 
@@ -69,10 +69,10 @@ def _listed(numbers: Numbers) -> str:
     return ", ".join(map(repr, numbers))
 
 
-def _is_pure(bench: Bench) -> None:
+def _is_pure(harness: Harness) -> None:
     """The second time its parts come in reverse, as a search prices them in any order."""
-    solution, other = bench.unscored_sample(), bench.unscored_sample()
-    first, _, again = _in_python(bench, solution), _in_python(bench, other), _in_python(bench, solution, -1)
+    solution, other = harness.unscored_sample(), harness.unscored_sample()
+    first, _, again = _in_python(harness, solution), _in_python(harness, other), _in_python(harness, solution, -1)
     for subject, numbers in first.items():
         require(
             numbers == again[subject],
@@ -81,62 +81,62 @@ def _is_pure(bench: Bench) -> None:
         )
 
 
-def _compiles_faithfully(bench: Bench) -> None:
-    solution = bench.unscored_sample()
-    with bench.objective.in_python():
-        expected = bench.objective.numbers(solution.sequence())
-    found = bench.objective.numbers(solution.sequence())
+def _compiles_faithfully(harness: Harness) -> None:
+    solution = harness.unscored_sample()
+    with harness.objective.in_python():
+        expected = harness.objective.numbers(solution.sequence())
+    found = harness.objective.numbers(solution.sequence())
     require(
         all(map(is_close, expected, found)),
-        f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, for {bench.show(solution)}. "
+        f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, for {harness.show(solution)}. "
         "Look for narrow integers, and for globals that changed after they were compiled in.",
     )
 
 
-def _round_trips(bench: Bench) -> None:
-    space, solution = bench.problem.space, bench.sample()
+def _round_trips(harness: Harness) -> None:
+    space, solution = harness.problem.space, harness.sample()
     written = space.decode(solution.sequence())
-    restored = bench.run.new_solution()
+    restored = harness.run.new_solution()
     restored.assign(space.encode(written))
     require(
-        space.decode(restored.sequence()) == written and is_close(bench.cost_of(restored, "`encode`"), solution.cost),
-        f"{bench.show(solution)} comes back from `decode` and `encode` as another solution, {bench.show(restored)}.",
+        space.decode(restored.sequence()) == written and is_close(harness.cost_of(restored, "`encode`"), solution.cost),
+        f"{harness.show(solution)} comes back from `decode` and `encode` as another solution, {harness.show(restored)}.",
     )
 
 
-def _breeds_feasibly(bench: Bench) -> None:
-    variation, mother, child = bench.variation, bench.sample(), bench.run.new_solution()
-    _require_feasible(bench, mother, "`sample`")
+def _breeds_feasibly(harness: Harness) -> None:
+    variation, mother, child = harness.variation, harness.sample(), harness.run.new_solution()
+    _require_feasible(harness, mother, "`sample`")
     for _ in range(_GENERATIONS):
-        father = bench.sample()
+        father = harness.sample()
         parents = mother.sequence().tolist(), father.sequence().tolist()
         variation.cross(mother, father, child)
         require(parents == (mother.sequence().tolist(), father.sequence().tolist()), "`cross` changed a parent.")
-        if bench.example.below(2):  # algorithms also mutate a child before they repair it
+        if harness.example.below(2):  # algorithms also mutate a child before they repair it
             variation.repair(child)
-            _require_feasible(bench, child, "`cross`")
+            _require_feasible(harness, child, "`cross`")
         variation.mutate(child)
         variation.repair(child)
-        _require_feasible(bench, child, "`mutate`")
+        _require_feasible(harness, child, "`mutate`")
         mother, child = child, mother
 
 
-def _require_feasible(bench: Bench, solution: Solution, operator: str) -> None:
+def _require_feasible(harness: Harness, solution: Solution, operator: str) -> None:
     """A space's operators know only the space. A problem's own `repair` must know all that is not priced."""
-    cost = bench.cost_of(solution, f"{operator} and `repair`")
-    if bench.defines("variation") and type(bench.variation).repair is not Variation.repair:
-        why = bench.problem._call_on("violation", solution.sequence()) or (
+    cost = harness.cost_of(solution, f"{operator} and `repair`")
+    if harness.defines("variation") and type(harness.variation).repair is not Variation.repair:
+        why = harness.problem._call_on("violation", solution.sequence()) or (
             cost == math.inf and "its objective is infinite"
         )
-        require(not why, f"after {operator}, `repair` left {bench.show(solution)} infeasible: {why}.")
+        require(not why, f"after {operator}, `repair` left {harness.show(solution)} infeasible: {why}.")
 
 
-def _varies_alike(bench: Bench) -> None:
-    bench.require_agreement(_breed, "a crossover and a mutation")
+def _varies_alike(harness: Harness) -> None:
+    harness.require_agreement(_breed, "a crossover and a mutation")
 
 
-def _breed(bench: Bench) -> Solution:
-    variation, (mother, father, child) = bench.variation, (bench.run.new_solution() for _ in range(3))
+def _breed(harness: Harness) -> Solution:
+    variation, (mother, father, child) = harness.variation, (harness.run.new_solution() for _ in range(3))
     for parent in (mother, father):
         call(variation.sample, parent)
         call(variation.repair, parent)

@@ -11,8 +11,8 @@ from metaopt._compile.store import StateStore
 from metaopt._core.graph import StateGraph
 from metaopt._core.problem import Problem
 from metaopt._core.run import Run
-from metaopt._kit.bench import Bench, claim
 from metaopt._kit.claims import Claim, is_close, require
+from metaopt._kit.harness import Harness, claim
 from metaopt._kit.walks import Walker
 
 Maker = Callable[[Run], StateGraph]
@@ -45,9 +45,9 @@ class _Explorer(Walker):
 
     graph: StateGraph
 
-    def __init__(self, make: Maker, bench: Bench) -> None:
-        super().__init__(make(bench.run))
-        self._example = bench.example
+    def __init__(self, make: Maker, harness: Harness) -> None:
+        super().__init__(make(harness.run))
+        self._example = harness.example
         self._store = StateStore(self.graph, 2)
         self._places: dict[int, tuple[int, int]] = {}
         self.begin()
@@ -80,12 +80,12 @@ class _Explorer(Walker):
         return [self._example.below(self.graph.width) for _ in range(self.graph.steps + 1)]
 
 
-def _restores(make: Maker, bench: Bench) -> None:
-    explorer = _Explorer(make, bench)
-    for _ in range(bench.example.below(explorer.graph.steps + 1) // 2):
+def _restores(make: Maker, harness: Harness) -> None:
+    explorer = _Explorer(make, harness)
+    for _ in range(harness.example.below(explorer.graph.steps + 1) // 2):
         if explorer.is_walking():
             choices = explorer.choices()
-            explorer.take(choices[bench.example.below(len(choices))])
+            explorer.take(choices[harness.example.below(len(choices))])
     explorer.save(_MIDDLE)
     picks, advice = explorer.draw_picks(), "Name in `state` every attribute that a walk changes."
     expected = explorer.finish(picks)
@@ -98,27 +98,27 @@ def _restores(make: Maker, bench: Bench) -> None:
         require(then == now, f"a restored walk comes to {now}, and came to {then} before. {advice}")
 
 
-def _bounds(make: Maker, bench: Bench) -> None:
+def _bounds(make: Maker, harness: Harness) -> None:
     """Only a good walk comes near a bound, so these mostly follow the heuristic."""
-    explorer, highest, step = _Explorer(make, bench), -math.inf, 0
+    explorer, highest, step = _Explorer(make, harness), -math.inf, 0
     graph = explorer.graph
     while explorer.is_walking():
         highest, step = max((highest, step), (graph.bound(), explorer.steps))
         choices = explorer.choices()
-        strays = bench.example.below(4) == 1
-        explorer.take(choices[bench.example.below(len(choices))] if strays else max(choices, key=explorer.promise))
+        strays = harness.example.below(4) == 1
+        explorer.take(choices[harness.example.below(len(choices))] if strays else max(choices, key=explorer.promise))
     if explorer.is_complete():
         cost = graph.estimate()
-        bench.require_cost(graph.walk, cost, "`estimate` of a complete walk")
+        harness.require_cost(graph.walk, cost, "`estimate` of a complete walk")
         require(
             highest < cost or is_close(highest, cost),
-            f"`bound` is {highest:.12g} after {step} steps of {bench.show(graph.walk)}, which costs only {cost:.12g}. "
+            f"`bound` is {highest:.12g} after {step} steps of {harness.show(graph.walk)}, which costs only {cost:.12g}. "
             "Exact search would prune it.",
         )
 
 
-def _merges(make: Maker, bench: Bench) -> None:
-    explorer = _Explorer(make, bench)
+def _merges(make: Maker, harness: Harness) -> None:
+    explorer = _Explorer(make, harness)
     layer: list[Path] = [()] if explorer.is_walking() else []
     for _ in range(_DEPTH):
         alike: dict[int, list[tuple[float, Path]]] = {}
@@ -129,7 +129,7 @@ def _merges(make: Maker, bench: Bench) -> None:
                 if explorer.is_walking():
                     alike.setdefault(explorer.graph.key(), []).append((explorer.graph.estimate(), (*path, slot)))
         if merged := [walks for walks in alike.values() if len(walks) > 1]:
-            walks = merged[bench.example.below(len(merged))]
+            walks = merged[harness.example.below(len(merged))]
             _require_same_future(explorer, walks[0][1], walks[-1][1])
         layer = [path for _, path in sorted(map(min, alike.values()))[:_WIDTH]]
 

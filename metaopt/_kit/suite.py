@@ -14,12 +14,12 @@ from metaopt._core.problem import Problem, Searchable
 from metaopt._core.run import Run
 from metaopt._errors import InputError, MetaoptError, unknown
 from metaopt._kit.claims import Claim
-from metaopt._kit.hazards import hazard_claims, space_claim
+from metaopt._kit.edge_cases import edge_case_claims, space_claim
 from metaopt._kit.moves import neighbourhood_claims
-from metaopt._kit.probes import models, probes
 from metaopt._kit.runs import run_claims
 from metaopt._kit.solutions import objective_claims, variation_claims
 from metaopt._kit.states import state_claims
+from metaopt._kit.toy_problems import models, toy_problems
 from metaopt._kit.walks import graph_claims
 from metaopt._plugins.registry import algorithms, as_algorithm, load_problem, problems
 from metaopt._runner.objective import Objective
@@ -132,11 +132,11 @@ def _algorithm_parts(algorithm: Algorithm, on: Problem | None) -> list[Part]:
         prepare(algorithm, on)
         return [run_claims(algorithm, on)]
     kinds = (False, True) if algorithm.finds_fronts else (False,)
-    if usual := [probe for fronts in kinds for probe in _accepted(algorithm, probes(_USUAL, fronts))[:1]]:
-        small = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in probes(size, fronts)]
+    if usual := [probe for fronts in kinds for probe in _accepted(algorithm, toy_problems(_USUAL, fronts))[:1]]:
+        small = [each for fronts in kinds for size in (*_TINY, _SMALL) for each in toy_problems(size, fronts)]
         shaped = [model for fronts in kinds for model in models(_TINY[-1], fronts)]
         first, *others = run_claims(algorithm, usual[0])
-        others += hazard_claims(algorithm, usual[0])
+        others += edge_case_claims(algorithm, usual[0])
         parts = [[space_claim("each space, down to a single value", algorithm, _accepted(algorithm, small)), first]]
         if shaped := _accepted(algorithm, shaped):
             others.append(space_claim("groups, repeats, mixed spaces and objectives in parts", algorithm, shaped))

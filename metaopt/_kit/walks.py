@@ -11,8 +11,8 @@ import numpy as np
 from metaopt._core.graph import END, ConstructionGraph
 from metaopt._core.problem import Problem
 from metaopt._core.run import Run
-from metaopt._kit.bench import Bench, call, claim
 from metaopt._kit.claims import Claim, Fault, require
+from metaopt._kit.harness import Harness, call, claim
 from metaopt._model.solution import Solution
 
 Maker = Callable[[Run], ConstructionGraph]
@@ -84,91 +84,91 @@ class Walker:
         require(self.row == END or 0 <= self.row < rows, f"`row` gives {self.row}, and there are {rows} rows.")
 
 
-def _wander(bench: Bench, walker: Walker) -> dict[int, float]:
+def _wander(harness: Harness, walker: Walker) -> dict[int, float]:
     """Walk at random, and return the cells that were taken, with their heuristic values."""
     taken = {}
     walker.begin()
     while walker.is_walking():
         choices = walker.choices()
         promises = [walker.promise(slot) for slot in choices]
-        chosen = bench.example.below(len(choices))
+        chosen = harness.example.below(len(choices))
         if choices[chosen] != DETOUR:
             taken[walker.row * walker.graph.width + choices[chosen]] = promises[chosen]
         walker.take(choices[chosen])
     return taken
 
 
-def _walks(make: Maker, bench: Bench) -> None:
-    graph = make(bench.run)
-    walker, unwalked = Walker(graph), make(bench.run)
+def _walks(make: Maker, harness: Harness) -> None:
+    graph = make(harness.run)
+    walker, unwalked = Walker(graph), make(harness.run)
     for maker in ("a walk", "a second walk (does `begin` reset everything?)"):
-        taken = _wander(bench, walker)
+        taken = _wander(harness, walker)
         for cell, promise in taken.items() if graph.fixed_heuristic else ():
             require(
                 unwalked.heuristic(*divmod(cell, graph.width)) == promise,
                 f"`heuristic{divmod(cell, graph.width)}` depends on the walk. Set `fixed_heuristic = False`.",
             )
         if walker.is_complete():
-            _require_sound(bench, graph, maker)
+            _require_sound(harness, graph, maker)
     if walker.is_complete() and type(graph).detour_along is not ConstructionGraph.detour_along:
-        _walk_along(bench, walker)
+        _walk_along(harness, walker)
 
 
-def _walk_along(bench: Bench, walker: Walker) -> None:
+def _walk_along(harness: Harness, walker: Walker) -> None:
     """Keep to the last walk at some steps, and stray at others."""
-    solution = bench.run.new_solution()
+    solution = harness.run.new_solution()
     solution.copy_from(walker.graph.walk)
     walker.begin()
     while walker.is_walking():
-        if not (bench.example.below(2) and walker.keep_to(solution)):
+        if not (harness.example.below(2) and walker.keep_to(solution)):
             choices = walker.choices()
-            walker.take(choices[bench.example.below(len(choices))])
+            walker.take(choices[harness.example.below(len(choices))])
     if walker.is_complete():
-        _require_sound(bench, walker.graph, "a walk with `detour_along`")
+        _require_sound(harness, walker.graph, "a walk with `detour_along`")
 
 
-def _require_sound(bench: Bench, graph: ConstructionGraph, maker: str) -> None:
+def _require_sound(harness: Harness, graph: ConstructionGraph, maker: str) -> None:
     require(
-        bench.cost_of(graph.walk, maker) < math.inf or not bench.defines("graphs"),
-        f"{maker} built {bench.show(graph.walk)}, which is infeasible. Close such choices in `is_open`.",
+        harness.cost_of(graph.walk, maker) < math.inf or not harness.defines("graphs"),
+        f"{maker} built {harness.show(graph.walk)}, which is infeasible. Close such choices in `is_open`.",
     )
     if graph._knows_cost:
-        bench.require_cost(graph.walk, graph.cost(), f"`cost` after {maker}")
+        harness.require_cost(graph.walk, graph.cost(), f"`cost` after {maker}")
 
 
-def _traced(bench: Bench, graph: ConstructionGraph, solution: Solution) -> set[int]:
+def _traced(harness: Harness, graph: ConstructionGraph, solution: Solution) -> set[int]:
     """A solution's cells, and their twins."""
     cells, size = np.full(max(graph.steps, 1), -1), graph.rows * graph.width
     count = graph.trace(solution, cells)
     require(0 <= count <= graph.steps, f"`trace` returns {count}, and a walk has at most {graph.steps} steps.")
     found = set()
     for cell in cells[:count].tolist():
-        require(0 <= cell < size, f"`trace` gives the cell {cell} for {bench.show(solution)}, and there are {size}.")
+        require(0 <= cell < size, f"`trace` gives the cell {cell} for {harness.show(solution)}, and there are {size}.")
         twin = graph.twin(cell)
         require(0 <= twin < size, f"`twin({cell})` is {twin}, and there are {size} cells.")
         found |= {cell, twin}
     return found
 
 
-def _traces(make: Maker, bench: Bench) -> None:
-    graph = make(bench.run)
+def _traces(make: Maker, harness: Harness) -> None:
+    graph = make(harness.run)
     walker = Walker(graph)
-    _traced(bench, graph, bench.sample())  # local search and warm starts bring solutions that no ant walked
-    taken = _wander(bench, walker)
+    _traced(harness, graph, harness.sample())  # local search and warm starts bring solutions that no ant walked
+    taken = _wander(harness, walker)
     if walker.is_complete():
-        for cell in sorted(taken.keys() - _traced(bench, graph, graph.walk))[:1]:
+        for cell in sorted(taken.keys() - _traced(harness, graph, graph.walk))[:1]:
             row, slot = divmod(cell, graph.width)
             raise Fault(
-                f"the walk {bench.show(graph.walk)} took slot {slot} of row {row}, and `trace` leaves that out. "
+                f"the walk {harness.show(graph.walk)} took slot {slot} of row {row}, and `trace` leaves that out. "
                 "A cell is `row * width + slot`."
             )
 
 
-def _walks_alike(make: Maker, bench: Bench) -> None:
-    def walk(bench: Bench) -> Solution:
-        graph, solution = make(bench.run), bench.run.new_solution()
+def _walks_alike(make: Maker, harness: Harness) -> None:
+    def walk(harness: Harness) -> Solution:
+        graph, solution = make(harness.run), harness.run.new_solution()
         graph.noise = _NOISE
         call(graph.walk_greedily, solution)
         return solution
 
-    bench.require_agreement(walk, "a greedy walk")
+    harness.require_agreement(walk, "a greedy walk")

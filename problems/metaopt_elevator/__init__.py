@@ -4,8 +4,8 @@ import metaopt
 from metaopt_elevator._events import Call, CarFailure, CarReturn, PriorityChange
 from metaopt_elevator._group.dispatching.rules import EstimatedTimeOfArrival, NearestCar
 from metaopt_elevator._group.problem import ElevatorGroup
+from metaopt_elevator._single.problem import SingleElevator
 from metaopt_elevator._single.rule import Collective
-from metaopt_elevator._single.sep import SingleElevator
 
 __all__ = ["Call", "CarFailure", "CarReturn", "ElevatorGroup", "PriorityChange", "SingleElevator"]
 

@@ -10,7 +10,10 @@ import pytest
 import metaopt
 
 PINNED = Path(__file__).parents[1] / "fixtures" / "api.txt"
-PACKAGES = ["metaopt", *(f"metaopt_{name}" for name in ("aco", "elevator", "knapsack", "qap", "routing", "scheduling", "tsp"))]
+PACKAGES = [
+    "metaopt",
+    *(f"metaopt_{name}" for name in ("aco", "elevator", "knapsack", "qap", "routing", "scheduling", "tsp")),
+]
 #: Users are handed these, and never make them.
 GIVEN = {"Colony", "Decision", "Evaluation", "Event", "Numbers", "Progress", "Run", "StoredRun", "Table", "Trails"}
 GIVEN |= {"Box", "Point"}
@@ -29,7 +32,8 @@ def arguments(function):
 def members(cls):
     fields = getattr(cls, "model_fields", getattr(cls, "__dataclass_fields__", ()))
     yield from (name for name in fields if not name.startswith("_"))
-    for name, value in [*vars(cls).items()]:
+    hidden_bases = [base for base in cls.__mro__[1:] if base.__name__ == "Vector"]
+    for name, value in [item for each in (*hidden_bases, cls) for item in vars(each).items()]:
         function = getattr(value, "__func__", value)
         if name.startswith(("_", "model_")) and (name != "__init__" or cls.__name__ in GIVEN):
             continue
@@ -53,7 +57,10 @@ def test_the_public_api_is_the_pinned_one():
     assert sorted(set(surface())) == PINNED.read_text().splitlines()
 
 
-@pytest.mark.parametrize("package", [*PACKAGES, *(f"metaopt_{name}" for name in ("auto", "constructive", "continuous", "ga", "local", "pareto"))])
+@pytest.mark.parametrize(
+    "package",
+    [*PACKAGES, *(f"metaopt_{name}" for name in ("auto", "constructive", "continuous", "ga", "local", "pareto"))],
+)
 def test_types_are_shipped(package):
     assert importlib.resources.files(package).joinpath("py.typed").is_file()
 

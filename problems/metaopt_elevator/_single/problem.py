@@ -1,78 +1,146 @@
-"""The problem class."""
+"""The problem as users meet it: loaded, reported, drawn and run online."""
 
 from __future__ import annotations
 
-from typing import ClassVar
+import dataclasses
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from metaopt import (
-    Graphs,
+    Dynamic,
+    InputError,
     Ints,
+    Metrics,
     Neighbourhoods,
-    Problem,
+    Outcome,
     Routine,
-    Run,
-    Searchable,
     Solution,
-    StateGraph,
-    compiled,
+    World,
+    evaluate,
+    read_text,
 )
-from metaopt_elevator._calls import Calls
-from metaopt_elevator._single.collective import CollectiveControl
-from metaopt_elevator._single.edits import Edits
-from metaopt_elevator._single.graphs import LookAheadGraph, PaperGraph
-from metaopt_elevator._single.settings import Settings
-from metaopt_elevator._single.shortlist import DEFAULT_SIZE
+from metaopt_elevator._calls import Calls, as_calls, read_calls
+from metaopt_elevator._events import Call
+from metaopt_elevator._metrics import passenger_times
+from metaopt_elevator._single.detours import Detours
+from metaopt_elevator._single.drawing import draw_run
+from metaopt_elevator._single.meter import CarTally
+from metaopt_elevator._single.sequencing import Sequencing
+from metaopt_elevator._single.settings import PAPER_GAPS, Settings, draw_calls
 from metaopt_elevator._single.simulator import Simulator
-from metaopt_elevator._single.traffic import Moment, Traffic
-from metaopt_elevator._single.visits import Visits
+from metaopt_elevator._single.traffic import Moment
+from metaopt_elevator._single.world import OneCarWorld
+from metaopt_elevator._trade_offs import online_refusal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
 
 
-class Sequencing(Problem, Searchable):
-    """Which floors one car should visit, from some moment on. An online decision is one of these."""
+class SingleElevator(Sequencing, Dynamic):
+    """The Single Elevator Problem: the sequence of floors that serves a list of calls with the least mean time.
 
-    name = "sep"
-    offers: ClassVar[str] = "a single elevator"
-    settings: Settings
-    space: Visits
+    Give it a calls file (time, origin, destination), or from Python a DataFrame or rows of those three, and the
+    settings by name.
+    """
 
-    def __init__(self, calls: Calls, settings: Settings, moment: Moment) -> None:
-        self.calls, self.settings = calls, settings
-        self._simulator = Simulator(Traffic(calls, settings, moment))
-        traffic = self._simulator.traffic
-        # Two visits for each call serve everyone. More only ever help in small ways, which local search finds.
-        self._usual_length = min(settings.length, 2 * len(calls) + 2)
-        self.space = Visits(
-            settings.length,
-            self._usual_length,
-            settings.lowest_floor,
-            traffic.floors,
-            traffic.start_floor,
-            calls.floors,
-        )
+    Settings = Settings
+    miniature: ClassVar[dict[str, int]] = {"calls": 10}
+    instances: ClassVar[dict[str, str]] = {
+        name: f"1,000 calls, {least} to {most} s apart, on 10 floors: the paper's instance {name[-1]}."
+        for name, (least, most) in PAPER_GAPS.items()
+    }
 
-    @compiled
-    def objective(self, values: Ints) -> float:
-        self._simulator.reset()
-        return self._simulator.finish(values, 1)
+    def __init__(self, calls: Calls | Iterable[Sequence[float | str]], /, **settings: Any) -> None:
+        given = Settings(**settings)
+        calls = as_calls(calls, given.columns, given.floor_names)
+        self._in_levels = chosen = given.for_calls(calls)
+        super().__init__(calls, chosen, Moment())
+        self.settings = chosen.as_written(calls.floors)
+        self.instance = f"{len(calls):,} calls"
+        self.objective_name = f"mean {chosen.measure} time in seconds, by {chosen.average}, {chosen.clock} clock"
+        if chosen.objectives is not None:
+            self.objectives = tuple(chosen.objectives.split(","))
+            self._tally = CarTally(chosen.objectives, self._simulator.traffic)
+            self.objective = self._tally.objective()  # type: ignore[assignment, method-assign]
 
-    def graphs(self) -> Graphs:
-        traffic, moves = self._simulator.traffic, self._usual_length - 1
-        return {
-            "look-ahead": lambda run, candidates: LookAheadGraph(run, traffic, moves, candidates or DEFAULT_SIZE),
-            "paper": lambda run, candidates: PaperGraph(
-                run, traffic, moves, candidates or traffic.floors, self.settings
-            ),
-        }
-
-    def state_graph(self, run: Run, complete: bool) -> StateGraph:
-        traffic = self._simulator.traffic
-        if complete:
-            return LookAheadGraph(run, traffic, self.space.size - 1, traffic.floors)
-        return LookAheadGraph(run, traffic, self._usual_length - 1, DEFAULT_SIZE)
+    @classmethod
+    def load(cls, instance: str | Path, settings: Any) -> Self:
+        if isinstance(instance, str):
+            settings = settings.for_paper()
+            return cls(draw_calls(settings, *PAPER_GAPS[instance]), **dict(settings))
+        if settings.calls is not None or settings.calls_seed is not None:
+            raise InputError("`calls` and `calls_seed` are for the built-in instances, not for a file")
+        return cls(read_calls(instance, settings.columns, settings.floor_names), **dict(settings))
 
     def neighbourhoods(self) -> Neighbourhoods:
-        return {"edit": lambda run: Edits(run, self._simulator.traffic, self._usual_length)}
+        if not self.objectives:
+            return super().neighbourhoods()
+        return {"detour": lambda run: Detours(run, self._simulator.traffic, self._tally.chosen, self._usual_length)}
 
-    def collective(self, once: bool = False) -> Routine:
-        """A routine that writes collective control's sequence into a solution, and returns its objective."""
-        return Routine(CollectiveControl(Simulator(self._simulator.traffic)).drive, Solution(1), once=once)
+    def baselines(self) -> dict[str, tuple[float, ...]]:
+        solution = Solution(self.space.size)
+        self.collective(once=True)(solution)
+        return {"collective control": evaluate(self, self.space.decode(solution.sequence())).objectives}
+
+    def metrics(self, values: Ints) -> Metrics:
+        played = self._play(values)
+        baseline = self.collective(once=True)(Solution(self.space.size))
+        return {
+            "measure": self.settings.measure,
+            "clock": self.settings.clock,
+            **passenger_times(self.calls.time, played.boarded_at, played.delivered_at),
+            "collective": baseline,
+            "gain_over_collective_percent": 100 * (1 - played.cost / baseline) if baseline > 0 else 0.0,
+            **({"floors": self.space.names(values)} if self.calls.floors.has_words else {}),
+            **self.calls.columns,
+        }
+
+    def draw(self, values: Ints, figure: SubFigure) -> None:
+        draw_run(figure, self._play(values), values, self._in_levels.lowest_floor, self.calls.floors)
+
+    def read_solution(self, path: Path) -> list[int] | None:
+        """The floors by name, parted by commas or lines, or by spaces if no name has one."""
+        floors = self.calls.floors
+        if not floors.has_words:
+            return None
+        text = read_text(path)
+        for marks in (r"[,;\n\t]", r"[,;\s]"):
+            names = [name for part in re.split(marks, text) if (name := part.strip(" []\"'"))]
+            levels = [level for name in names if (level := floors.find(name)) is not None]
+            if len(levels) == len(names) and any(letter.isalpha() for letter in text):
+                return list(map(floors.number, levels))
+        return None
+
+    def for_online(self) -> SingleElevator:
+        """The same calls under the continuous clock, as no real car can pace its passengers."""
+        if self.settings.objectives is not None:
+            raise InputError(online_refusal(self.settings.objectives))
+        if self.settings.clock == "continuous":
+            return self
+        problem = SingleElevator(self.calls, **dict(self.settings) | {"clock": "continuous", "length": None})
+        problem.instance = self.instance
+        return problem
+
+    def events(self) -> Iterable[Call]:
+        return itertools.starmap(Call, self.calls.rows())
+
+    def world(self) -> World:
+        return OneCarWorld(self._in_levels, self.calls.floors, self._score_online)
+
+    def _score_online(self, calls: Calls, visits: list[int]) -> Outcome:
+        calls = dataclasses.replace(calls, floors=self.calls.floors, columns=self.calls.columns)
+        visits = list(map(calls.floors.number, visits))
+        run = SingleElevator(calls, **dict(self.settings) | {"length": max(len(visits), 4 * len(calls) + 2)})
+        score = evaluate(run, visits)
+        return Outcome(
+            score.objective, visits, score.metrics, lambda figure: run.draw(run.space.encode(visits), figure)
+        )
+
+    def _play(self, values: Ints) -> Simulator:
+        simulator, solution = Simulator(self._simulator.traffic, stamps=True), Solution(len(values))
+        solution.values[:], solution.size = values, len(values)
+        Routine(simulator.play, solution, once=True)(solution)
+        return simulator

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import cast
 
 from metaopt import Algorithm, Problem, Run, Search
-from metaopt_elevator._single.problem import Sequencing
+from metaopt_elevator._single.sequencing import Sequencing
 
 
 class Collective(Algorithm):

@@ -13,7 +13,7 @@ import numpy as np
 from metaopt import InputError, Ints, Outcome, Snapshot, World
 from metaopt_elevator._calls import Calls, Floors
 from metaopt_elevator._events import Call
-from metaopt_elevator._single.problem import Sequencing
+from metaopt_elevator._single.sequencing import Sequencing
 from metaopt_elevator._single.settings import Settings
 from metaopt_elevator._single.simulator import Simulator
 from metaopt_elevator._single.traffic import Moment, Traffic

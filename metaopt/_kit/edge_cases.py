@@ -13,7 +13,6 @@ from metaopt._core.algorithm import Algorithm, prepare
 from metaopt._core.budget import Budget
 from metaopt._core.problem import Problem
 from metaopt._kit.claims import Claim, Example, Fault, describe, require
-from metaopt._kit.probes import Probe, Shape
 from metaopt._kit.runs import (
     EXAMPLES,
     SHORT,
@@ -23,6 +22,7 @@ from metaopt._kit.runs import (
     sound_result,
     unless_nothing_feasible,
 )
+from metaopt._kit.toy_problems import Shape, ToyProblem
 from metaopt._runner import state
 from metaopt._runner.result import RunError
 from metaopt._runner.runner import Runner
@@ -45,7 +45,7 @@ def space_claim(spaces: str, algorithm: Algorithm, small: Sequence[Problem]) -> 
     def test(example: Example) -> None:
         with uncompiled():
             for problem in small:
-                fresh = problem.reshaped() if isinstance(problem, Probe) else problem
+                fresh = problem.reshaped() if isinstance(problem, ToyProblem) else problem
                 try:
                     with unless_nothing_feasible(problem):
                         sound_result(fresh, algorithm, _BRIEF, example.seed)
@@ -55,8 +55,8 @@ def space_claim(spaces: str, algorithm: Algorithm, small: Sequence[Problem]) -> 
     return Claim(f"copes with {spaces}", test, examples=1)
 
 
-def hazard_claims(algorithm: Algorithm, probe: Probe) -> list[Claim]:
-    tests: dict[str, Callable[[Algorithm, Probe, Example], None]] = {
+def edge_case_claims(algorithm: Algorithm, probe: ToyProblem) -> list[Claim]:
+    tests: dict[str, Callable[[Algorithm, ToyProblem, Example], None]] = {
         "copes with costs that are negative, zero, equal, huge or tiny": _takes_any_costs,
         "maximising −f is the same search as minimising f": _mirrors,
         "an objective that fails ends the run, with the best so far": _passes_failure_on,
@@ -70,7 +70,7 @@ def _not_numbers(runner: Runner) -> set[str]:
     return {path for path, array in arrays.items() if array.dtype.kind == "f" and np.isnan(array).any()}
 
 
-def _takes_any_costs(algorithm: Algorithm, probe: Probe, example: Example) -> None:
+def _takes_any_costs(algorithm: Algorithm, probe: ToyProblem, example: Example) -> None:
     for costs, shape in _COSTS.items():
         problem = probe.reshaped(shape)
         runner = Runner(problem, prepare(algorithm, problem), example.seed)
@@ -80,7 +80,7 @@ def _takes_any_costs(algorithm: Algorithm, probe: Probe, example: Example) -> No
             raise Fault(f"with {costs}, `{path}` becomes NaN. Compare costs, or guard each division by one.")
 
 
-def _mirrors(algorithm: Algorithm, probe: Probe, example: Example) -> None:
+def _mirrors(algorithm: Algorithm, probe: ToyProblem, example: Example) -> None:
     down = course_of(probe.reshaped(), algorithm, SHORT, example.seed)
     up = course_of(probe.reshaped(lambda cost: -cost, maximise=True), algorithm, SHORT, example.seed)
     require_same(down, up, "the two runs", "Costs are always minimised: do not look at `problem.maximise`.")
@@ -90,15 +90,15 @@ def _raise() -> float:
     raise ArithmeticError("planted")
 
 
-def _passes_failure_on(algorithm: Algorithm, probe: Probe, example: Example) -> None:
+def _passes_failure_on(algorithm: Algorithm, probe: ToyProblem, example: Example) -> None:
     counted = probe.reshaped()
     solve_alone(counted, algorithm, _BRIEF, seed=example.seed)
     for fail in (_raise, lambda: math.nan):
         _fail_at(algorithm, probe, example.seed, counted.calls - example.below(counted.calls), fail)
 
 
-def _fail_at(algorithm: Algorithm, probe: Probe, seed: int, call: int, fail: Callable[[], float]) -> None:
-    problem: Probe = probe.reshaped(lambda cost: fail() if problem.calls == call else cost)
+def _fail_at(algorithm: Algorithm, probe: ToyProblem, seed: int, call: int, fail: Callable[[], float]) -> None:
+    problem: ToyProblem = probe.reshaped(lambda cost: fail() if problem.calls == call else cost)
     try:
         solve_alone(problem, algorithm, _BRIEF, seed=seed)
     except RunError as error:
@@ -107,7 +107,7 @@ def _fail_at(algorithm: Algorithm, probe: Probe, seed: int, call: int, fail: Cal
         raise Fault("the run goes on after the objective has failed. Do not catch what `run.evaluate` raises.")
 
 
-def _admits_defeat(algorithm: Algorithm, probe: Probe, example: Example) -> None:
+def _admits_defeat(algorithm: Algorithm, probe: ToyProblem, example: Example) -> None:
     try:
         result = solve_alone(probe.reshaped(lambda cost: math.inf), algorithm, _SEVERAL, seed=example.seed)
     except RunError as error:

@@ -1,4 +1,4 @@
-"""A problem on the bench: a run for its parts to work in, and the tests that any solution must pass."""
+"""A problem under test: a run for its parts to work in, and the tests that any solution must pass."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _MOST_EXAMPLES = 20
 _SHOWN = 30
 
 
-class Bench:
+class Harness:
     """Methods that are called from here run as Python, where an index out of range raises."""
 
     def __init__(self, problem: Problem, example: Example) -> None:
@@ -107,7 +107,7 @@ class Bench:
             f"{maker} gives the cost {stated:.12g} for {self.show(solution)}, and a full evaluation {cost:.12g}.{hint}",
         )
 
-    def require_agreement(self, work: Callable[[Bench], Solution], what: str) -> None:
+    def require_agreement(self, work: Callable[[Harness], Solution], what: str) -> None:
         """Do the same work through routines that are Python, and then through compiled ones."""
         self.reset()
         with uncompiled():
@@ -133,13 +133,13 @@ def call(method: Callable[..., Any], *arguments: Struct) -> float:
     return Routine(method, *arguments)(*arguments)
 
 
-def claim(problem: Problem, text: str, test: Callable[[Bench], None], slow: bool = False) -> Claim:
+def claim(problem: Problem, text: str, test: Callable[[Harness], None], slow: bool = False) -> Claim:
     def on_bench(example: Example) -> None:
-        bench = Bench(problem, example)
+        harness = Harness(problem, example)
         try:
-            test(bench)
+            test(harness)
         except BadCostError:
-            raise bench.objective.failure() from None
+            raise harness.objective.failure() from None
 
     examples = max(2, min(_VALUES // problem.space.size, FEW if slow else _MOST_EXAMPLES))
     return Claim(text, on_bench, examples)

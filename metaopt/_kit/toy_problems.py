@@ -26,7 +26,7 @@ Shape = Callable[[float], float]
 _MEMORY = 8
 
 
-class Probe(Problem):
+class ToyProblem(Problem):
     """A rugged cost: each value pays for its position, and for the value before it.
 
     A second objective pays by other prices. The constraint holds for two costs in three.
@@ -66,11 +66,11 @@ class Probe(Problem):
         paid = (prices[at][value] + prices[value][values[at - 1]] for at, value in enumerate(values))
         return float(1 + 80 * self.space.size + sum(paid))
 
-    def reshaped(self, shape: Shape = float, maximise: bool = False) -> Probe:
-        return Probe(self.space, shape, maximise, bool(self.objectives), bool(self.constraints))
+    def reshaped(self, shape: Shape = float, maximise: bool = False) -> ToyProblem:
+        return ToyProblem(self.space, shape, maximise, bool(self.objectives), bool(self.constraints))
 
-    def limited(self) -> Probe:
-        return Probe(self.space, fronts=bool(self.objectives), limited=True)
+    def limited(self) -> ToyProblem:
+        return ToyProblem(self.space, fronts=bool(self.objectives), limited=True)
 
 
 def _flat(argument: Any) -> list[float]:
@@ -80,10 +80,10 @@ def _flat(argument: Any) -> list[float]:
     return list(argument.ravel().tolist())
 
 
-def probes(size: int, fronts: bool = False) -> list[Probe]:
+def toy_problems(size: int, fronts: bool = False) -> list[ToyProblem]:
     """One on each of the simple spaces."""
     spaces = Permutation(size), Subset(size), IntegerVector(size, 0, min(size - 1, 2)), RealVector(size, -1, size)
-    return [Probe(space, fronts=fronts) for space in spaces]
+    return [ToyProblem(space, fronts=fronts) for space in spaces]
 
 
 def models(size: int, fronts: bool = False) -> list[Problem]:
@@ -111,7 +111,7 @@ def models(size: int, fronts: bool = False) -> list[Problem]:
             by_term(clash, [(term, (term - 1) % size) for term in range(size)]),
         ),
     }
-    found: list[Problem] = [Probe(space, fronts=fronts, limited=bool(at % 2)) for at, space in enumerate(spaces)]
+    found: list[Problem] = [ToyProblem(space, fronts=fronts, limited=bool(at % 2)) for at, space in enumerate(spaces)]
     found[0].instance += ", with repeats"
     for instance, (space, objective) in in_parts.items():
         found.append(define("probe", space, objective, objectives=["one", "other"] * fronts, constraints=["limit"]))
