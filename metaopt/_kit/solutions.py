@@ -88,7 +88,8 @@ def _compiles_faithfully(harness: Harness) -> None:
     found = harness.objective.numbers(solution.sequence())
     require(
         all(map(is_close, expected, found)),
-        f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, for {harness.show(solution)}. "
+        f"the objective gives {_listed(expected)} as Python and {_listed(found)} compiled, "
+        f"for {harness.show(solution)}. "
         "Look for narrow integers, and for globals that changed after they were compiled in.",
     )
 
@@ -100,7 +101,8 @@ def _round_trips(harness: Harness) -> None:
     restored.assign(space.encode(written))
     require(
         space.decode(restored.sequence()) == written and is_close(harness.cost_of(restored, "`encode`"), solution.cost),
-        f"{harness.show(solution)} comes back from `decode` and `encode` as another solution, {harness.show(restored)}.",
+        f"{harness.show(solution)} comes back from `decode` and `encode` as another solution, "
+        f"{harness.show(restored)}.",
     )
 
 

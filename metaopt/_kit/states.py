@@ -112,7 +112,8 @@ def _bounds(make: Maker, harness: Harness) -> None:
         harness.require_cost(graph.walk, cost, "`estimate` of a complete walk")
         require(
             highest < cost or is_close(highest, cost),
-            f"`bound` is {highest:.12g} after {step} steps of {harness.show(graph.walk)}, which costs only {cost:.12g}. "
+            f"`bound` is {highest:.12g} after {step} steps of {harness.show(graph.walk)}, "
+            f"which costs only {cost:.12g}. "
             "Exact search would prune it.",
         )
 

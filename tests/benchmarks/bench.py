@@ -2,7 +2,9 @@
 
 import argparse
 import csv
+import multiprocessing
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import metaopt
@@ -56,3 +58,9 @@ def main(description, parts, **options):
     for part in parts:
         if not arguments.parts or part.__name__ in arguments.parts:
             part(arguments)
+
+
+def side_by_side(function, calls):
+    """The results of these calls, two at a time."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(function, *zip(*calls, strict=True)))
