@@ -14,27 +14,52 @@ markdown_extensions:
   - pymdownx.highlight:
       noclasses: true
   - pymdownx.superfences
+  - pycon
   - pymdownx.snippets:
       check_paths: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: null
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            members_order: source
+            merge_init_into_class: true
+            filters: ["!^_", "!^model_"]
 nav:
   - index.md
-  - Using it:
-      - cli.md
+  - Your own problem:
+      - models.md
+      - gallery.md
+      - compiled.md
+      - trade-offs.md
+  - Running and comparing:
       - python.md
+      - cli.md
       - problems.md
       - algorithms.md
-      - trade-offs.md
       - studies.md
-      - online.md
   - Elevators:
       - sep.md
       - groups.md
+      - online.md
   - Extending it:
       - tutorial-problem.md
       - tutorial-algorithm.md
       - plugins.md
-  - Reference:
+  - Benchmarks:
       - benchmarks.md
+      - benchmarks-elevators.md
+  - Reference:
+      - api.md
       - files.md
       - formats.md
+      - upgrading.md
       - architecture.md

@@ -19,4 +19,4 @@ def tardiness(order):
 problem = metaopt.define("tardiness", metaopt.Permutation(100, first=1), tardiness)
 
 if __name__ == "__main__":
-    print(metaopt.solve(problem, "sa", metaopt.Budget(evaluations=20_000), seed=1).objective)
+    print(metaopt.solve(problem, budget=metaopt.Budget(evaluations=20_000), seed=1).objective)

@@ -21,6 +21,16 @@ def compiled(target: T) -> T:
 
     The code stays plain Python, in the subset that Numba supports, and so do the helpers that it calls.
     Remove the decorator to step through it in a debugger.
+
+    Arrays and numbers that it reads from outside are data, taken at the start of each run.
+
+    >>> import metaopt, numpy as np
+    >>> weight = np.array([3, 1, 2])
+    >>> @metaopt.compiled
+    ... def waiting(order):
+    ...     return weight[order[1]] + 2 * weight[order[2]]
+    >>> metaopt.solve(metaopt.define("queue", metaopt.Permutation(3), waiting), "sa", metaopt.Budget(target=4)).solution
+    [0, 2, 1]
     """
     try:
         setattr(getattr(target, "__func__", target), _MARK, True)

@@ -52,7 +52,23 @@ class Search(Struct, ABC):
 
 
 class Algorithm(Parameters, ABC):
-    """A subclass sets `name`, declares its parameters as fields, and defines `start`."""
+    """A subclass sets `name`, declares its parameters as fields, and defines `start`.
+
+    >>> import metaopt
+    >>> class Guesses(metaopt.Search):
+    ...     def __init__(self, problem, run):
+    ...         self.run, self.variation, self.guess = run, problem.variation(run), run.new_solution()
+    ...     def step(self):
+    ...         self.variation.sample(self.guess)
+    ...         self.variation.repair(self.guess)
+    ...         self.run.evaluate(self.guess)
+    >>> class Guessing(metaopt.Algorithm):
+    ...     name = "guessing"
+    ...     def start(self, problem, run):
+    ...         return Guesses(problem, run)
+    >>> metaopt.solve("qap", Guessing(), metaopt.Budget(iterations=5)).evaluations
+    5
+    """
 
     name: ClassVar[str]
     #: The class that a problem must derive from. Its `offers` says, for messages, what that brings.

@@ -33,6 +33,12 @@ def parameter(
     """Declare a parameter with its valid range and, in `tune`, the range worth searching.
 
     A default of None, whatever the type, stands for a value that depends on the problem or the instance.
+
+    >>> import metaopt
+    >>> class Settings(metaopt.Parameters):
+    ...     jobs: int = metaopt.parameter(100, "How many jobs to draw.", ge=1)
+    >>> Settings(jobs="20").jobs
+    20
     """
     field = pydantic.Field(default, description=description, ge=ge, gt=gt, le=le, lt=lt)
     if tune is not None:

@@ -29,6 +29,16 @@ class Problem(Struct, ABC):
     """One instance of a problem. A subclass sets `name` and `space` and defines `objective`.
 
     The rest has defaults, which come from the space.
+
+    >>> import metaopt
+    >>> class Sorting(metaopt.Problem):
+    ...     name, space = "sorting", metaopt.Permutation(3)
+    ...     def objective(self, order):
+    ...         return (order[1:] < order[:-1]).sum()
+    ...     def metrics(self, order):
+    ...         return {"first": int(order[0])}
+    >>> metaopt.evaluate(Sorting(), [2, 0, 1]).metrics
+    {'first': 2}
     """
 
     name: ClassVar[str]

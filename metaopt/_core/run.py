@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from metaopt._compile.routine import GuardedRoutine, Routine
+from metaopt._compile.routine import Routine
 from metaopt._compile.struct import Struct, compiled
 from metaopt._core.random import Random
 from metaopt._memory import Floats
 from metaopt._model.archive import Archive
-from metaopt._model.scorer import BadCostError, Scorer
+from metaopt._model.calls import Frame
+from metaopt._model.scorer import PLAIN, BadCostError, Scorer
 from metaopt._model.solution import Solution
 
 UNLIMITED = 2**62
@@ -36,13 +37,14 @@ class Run(Struct):
 
     def __init__(
         self,
-        objective: GuardedRoutine,
-        scorer: Scorer,
+        objective: Routine,
         capacity: int,
         seed: int,
         on_poll: Callable[[], None] = _ignore,
         on_improvement: Callable[[], None] = _ignore,
+        scorer: Scorer | None = None,
     ) -> None:
+        scorer = scorer or Scorer(PLAIN, objective, Frame(1, 0), capacity, Archive(0, 1, capacity))
         self.rng = Random(seed)
         self.best = Solution(capacity)
         self.evaluations = 0

@@ -99,7 +99,7 @@ class Harness:
     def require_cost(self, solution: Solution, stated: float, maker: str, scale: float = 0.0) -> None:
         cost = self.cost_of(solution, maker)
         form = self.objective.form
-        hint = " A cost is the objective negated, as this problem maximises." * (form.signs[0] < 0 and cost != 0)
+        hint = " A cost is the objective negated, as this problem maximises." * bool(form.signs[0] < 0 and cost != 0)
         if form.outputs > 1:
             hint = " A cost weighs all the objectives and constraints, and the run changes the weights."
         require(

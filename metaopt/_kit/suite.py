@@ -51,6 +51,9 @@ def check(
     An algorithm is tried, with one worker, on the suite's own problems, on the registered ones if it needs more
     than those offer, or `on` the one that is given. `effort` multiplies the number of examples. `report` gets each
     claim as it is settled, with its fault or None.
+
+    >>> import metaopt
+    >>> claims = metaopt.check(metaopt.define("first", metaopt.Permutation(4), lambda order: order[0]), effort=0.1)
     """
     if not 0 < effort <= 1e6:
         raise InputError(f"effort={effort}: it should be above 0, and at most 1,000,000")

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from metaopt._compile.routine import GuardedRoutine
+from metaopt._compile.routine import Routine
 from metaopt._compile.struct import Struct, compiled
 from metaopt._memory import Floats, Ints
 from metaopt._model.archive import Archive
@@ -40,11 +40,15 @@ class Form:
         return len(self.signs) + self.constraints
 
 
+#: One number, to be minimised.
+PLAIN = Form(WHOLE, 1, (1.0,), (False,), 0)
+
+
 @compiled
 class Scorer(Struct):
     """It calls the function through a pointer, so that it is compiled once for all problems, and so are its users."""
 
-    def __init__(self, form: Form, function: GuardedRoutine, frame: Frame, size: int, archive: Archive) -> None:
+    def __init__(self, form: Form, function: Routine, frame: Frame, size: int, archive: Archive) -> None:
         self.kind, self.parts, self.constraints = form.kind, form.parts, form.constraints
         self.function, self.frame, self.archive = function, frame, archive
         self.signs, self.largest = np.array(form.signs), np.array(form.largest)
@@ -106,7 +110,7 @@ class Scorer(Struct):
         self.bar = max(self.recent_cost, self.archive.bar)
         return cost
 
-    def aside(self, routine: GuardedRoutine, solution: Solution) -> float:
+    def aside(self, routine: Routine, solution: Solution) -> float:
         """From Python: what the routine of `cost` gives, with no note taken. NaN if the function fails."""
         self.is_aside = True
         try:

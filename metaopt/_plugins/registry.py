@@ -108,12 +108,22 @@ def registry() -> _Registry:
 
 
 def problems() -> Mapping[str, type[Problem]]:
-    """Every registered problem, by name."""
+    """Every registered problem, by name.
+
+    >>> import metaopt
+    >>> "cvrp" in metaopt.problems()
+    True
+    """
     return dict(sorted(registry().problems.items()))
 
 
 def algorithms() -> Mapping[str, type[Algorithm]]:
-    """Every registered algorithm, by name."""
+    """Every registered algorithm, by name.
+
+    >>> import metaopt
+    >>> "lns" in metaopt.algorithms()
+    True
+    """
     return dict(sorted(registry().algorithms.items()))
 
 
@@ -123,7 +133,12 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
 
 
 def load_problem(name: str, instance: str | os.PathLike[str] | None = None, /, **settings: Any) -> Problem:
-    """A registered problem, with a built-in instance or a file, and the settings that `-p` would give."""
+    """A registered problem, with a built-in instance or a file, and the settings that `-p` would give.
+
+    >>> import metaopt
+    >>> metaopt.load_problem("tsp", cities=30).space.size
+    30
+    """
     registry().load_until(name)
     if (cls := registry()._problems.get(name)) is None:
         raise InputError(unknown("problem", name, problems()))
@@ -140,7 +155,12 @@ def load_problem(name: str, instance: str | os.PathLike[str] | None = None, /, *
 
 
 def load_algorithm(name: str, /, **parameters: Any) -> Algorithm:
-    """A registered algorithm, with the parameters that `-a` would give."""
+    """A registered algorithm, with the parameters that `-a` would give.
+
+    >>> import metaopt
+    >>> metaopt.load_algorithm("mmas", rho=0.3).rho
+    0.3
+    """
     registry().load_until(name)
     if (cls := registry()._algorithms.get(name)) is None:
         raise InputError(unknown("algorithm", name, algorithms()))

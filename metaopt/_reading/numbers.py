@@ -27,6 +27,8 @@ _LABEL = re.compile(r"\A\s*(?!nan|inf)[^\W\d]{2}[^\d:=,]*(?:[:=,]|\s)", re.IGNOR
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
+    """What `read_numbers` gives."""
+
     values: NDArray[np.float64]
     """Every number in the file; all are finite."""
     lines: NDArray[np.int64]

@@ -48,7 +48,7 @@ def _on_winners(analysis: Analysis) -> str:
             f"'{first}' wins on {most} of the {len(cases)} instances",
             *(f"'{name}' on {won}" for name, won in rest),
         ]
-        tally = ", ".join(parts) + f"; on {undecided - conflicts} the data cannot tell" * (undecided > conflicts)
+        tally = ", ".join(parts) + f"; on {undecided - conflicts} the data cannot tell" * bool(undecided > conflicts)
     tally += f"; on {conflicts} the rank test and the means disagree" * bool(conflicts)
     return f"{tally}. {across(analysis, analysis.overall)}"
 

@@ -15,7 +15,7 @@ from metaopt._runner.objective import Objective
 
 #: Python may take a few hundred times as long as machine code, so a slower call than this is not repeated in it.
 _AFFORDABLE_SECONDS = 0.002
-#: A slow function that is not compiled is asked again only once that is a small share of its calls.
+#: A function that is not compiled is asked again only once that is a small share of its calls.
 _ENOUGH_CALLS = 100
 #: Sums in another order, or in 32 bits, differ by less.
 _TOLERANCE = 1e-5
@@ -44,7 +44,7 @@ class CrossCheck:
             return True
         with off_the_clock():
             if not objective.function.is_compiled():
-                if 2 * interpreter.slow_calls > interpreter.calls and interpreter.calls < _ENOUGH_CALLS:
+                if interpreter.calls < _ENOUGH_CALLS:
                     return False
                 with objective.in_python():
                     self._compare(values, known, objective.numbers(values))

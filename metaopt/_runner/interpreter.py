@@ -121,6 +121,7 @@ class Interpreter:
         except Exception as error:
             frame.rows[: len(terms)] = self._fail(error, values, terms[len(found)])
             return 0.0
+        self.calls += len(terms)
         rows = frame.rows[: len(terms)]
         rows[:] = found or 0.0
         for index in np.flatnonzero(~np.isfinite(rows).all(axis=1)):

@@ -62,7 +62,7 @@ class Objective:
         self.routine = self.function if self.is_plain else GuardedRoutine(scorer.cost, in_python, example)
 
     def new_run(self, seed: int, **callbacks: Any) -> Run:
-        return Run(self.routine, self.scorer, self.problem.space.size, seed, **callbacks)
+        return Run(self.routine, self.problem.space.size, seed, scorer=self.scorer, **callbacks)
 
     def _step_in(self, solution: Solution) -> float:
         """Answer where the machine code has stopped, or has been sent round."""

@@ -232,6 +232,11 @@ def solve_online(
     ("keep"), or that, smoothed halfway back to the start ("smooth").
 
     Ctrl-C drops the events still to come, sees the earlier ones through, and raises `Interrupted` with that result.
+
+    >>> import metaopt
+    >>> office = metaopt.load_problem("mep", duration=60)
+    >>> metaopt.solve_online(office, "eta").metrics["wait_mean"] < 60
+    True
     """
     result = Controller(problem, algorithm, budget, seed=seed, memory=memory)._play(progress)
     if result.stop_reason == "interrupted":

@@ -27,7 +27,12 @@ def check_plot_path(path: Path) -> None:
 
 
 def plot(problem: Problem, result: Result, path: str | os.PathLike[str] | None = None) -> Figure:
-    """Draw a result, or its front if it has one, and save the figure if a path is given."""
+    """Draw a result, or its front if it has one, and save the figure if a path is given.
+
+    >>> import metaopt
+    >>> problem = metaopt.load_problem("tsp", cities=30)
+    >>> figure = metaopt.plot(problem, metaopt.solve(problem, "greedy"), "tour.png")
+    """
     import matplotlib
     from matplotlib.figure import Figure
 

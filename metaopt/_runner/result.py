@@ -37,7 +37,14 @@ class Picture:
 
 
 class Result(pydantic.BaseModel):
-    """One run: what was asked, what was found, and what it took."""
+    """One run: what was asked, what was found, and what it took.
+
+    >>> import metaopt
+    >>> result = metaopt.solve("qap", "random", metaopt.Budget(evaluations=10), seed=1)
+    >>> result.save("result.json")
+    >>> metaopt.Result.load("result.json").solution == result.solution, result.stop_reason
+    (True, 'evaluations')
+    """
 
     model_config = pydantic.ConfigDict(frozen=True, defer_build=True)
 
@@ -108,6 +115,13 @@ class Result(pydantic.BaseModel):
 
         A limit is the worst value that will do. Weights count each objective as a share of its range on the front.
         Without them, the objectives that have no limit count alike.
+
+        >>> import metaopt
+        >>> def plan(crew):
+        ...     return crew[0], 12 / crew[0]
+        >>> problem = metaopt.define("plan", metaopt.IntegerVector(1, 1, 6), plan, objectives=["cost", "days"])
+        >>> metaopt.solve(problem, "nsga2", metaopt.Budget(evaluations=200), seed=1).choose(limits={"days": 4}).solution
+        [3]
         """
         return choose_point(self.front, self.objectives, weights, limits)
 

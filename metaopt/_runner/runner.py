@@ -214,6 +214,8 @@ class Runner:
         except RunError as error:
             error.result = result.model_copy(update={"stop_reason": "error"})
             raise
+        except KeyboardInterrupt:
+            raise Interrupted(result) from None
         return result
 
     def result(self, stop_reason: str | None = None) -> Result:

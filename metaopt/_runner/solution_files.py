@@ -84,7 +84,14 @@ def _checked(problem: Problem, solution: Any, path: str | os.PathLike[str]) -> A
 
 
 def save_solution(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None:
-    """Save in the problem's own format where the suffix asks for it, and as a whole result otherwise."""
+    """Save in the problem's own format where the suffix asks for it, and as a whole result otherwise.
+
+    >>> import metaopt
+    >>> problem = metaopt.load_problem("tsp", cities=30)
+    >>> metaopt.save_solution(problem, metaopt.solve(problem, "greedy"), "best.tour")
+    >>> len(metaopt.read_solution(problem, "best.tour"))
+    30
+    """
     text = problem.format_solution(result.solution, result.objective, Path(path).suffix.lower())
     if text is None:
         result.save(path)

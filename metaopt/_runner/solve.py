@@ -61,7 +61,7 @@ def solve(
     Ctrl-C raises `Interrupted` and a failing objective `RunError`; both carry the best so far.
 
     >>> import metaopt
-    >>> problem = metaopt.define("sum", metaopt.Subset(8, count=3), lambda chosen: abs(chosen.sum() - 18))
+    >>> problem = metaopt.define("powers", metaopt.Subset(8, count=3), lambda chosen: -(2**chosen).sum())
     >>> result = metaopt.solve(problem, budget=metaopt.Budget(evaluations=1000), seed=1, workers=1, keep=2)
     >>> [point.solution for point in result.alternatives]
     [[5, 6, 7], [4, 6, 7]]

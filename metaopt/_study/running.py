@@ -61,6 +61,12 @@ def run_study(
 
     Runs that an earlier release made are computed again only with `recompute`. Without it, a finished study
     stays as it was, and any other raises InputError.
+
+    >>> import metaopt
+    >>> study = metaopt.Study(["tsp"], ["greedy", "random"], runs=5, budget=metaopt.Budget(evaluations=10))
+    >>> progress = metaopt.run_study(study, "tours", workers=0)
+    >>> min(metaopt.read_runs("tours"), key=lambda run: run.result.objective).algorithm
+    'greedy'
     """
     plan = make_plan(study if isinstance(study, Study) else Study.load(study))
     with (

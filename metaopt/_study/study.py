@@ -71,6 +71,11 @@ class Study:
     An instance is a Problem, a problem's name, or a dict like an `[[instances]]` table. An algorithm is
     an Algorithm, a name, or a dict like an `[[algorithms]]` table. With `ablation`, each algorithm also runs without
     each component that it declares, such as its learning, and the report says what each is worth.
+
+    >>> import metaopt
+    >>> study = metaopt.Study(["tsp"], ["greedy", "random"], runs=5, budget=metaopt.Budget(evaluations=10))
+    >>> study.runs
+    5
     """
 
     #: The file that the study was read from. Its paths are relative to that file.

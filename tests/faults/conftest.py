@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import math
 import os
 import subprocess
 import sys
@@ -85,15 +86,26 @@ def course():
 
 
 @pytest.fixture
-def altered():
-    """A copy of a problem whose objective goes through `change(value, values)`, as Python."""
+def altered(monkeypatch):
+    """A copy of a problem whose objective goes through `change(value, values)`, as Python, with no constraints.
+
+    Each call is the search's own: none is spared as slow, and none is repeated as a check.
+    """
+    monkeypatch.setattr("metaopt._runner.interpreter.SLOW_SECONDS", math.inf)
+    monkeypatch.setattr("metaopt._runner.crosscheck.is_checked", lambda _: False)
 
     def alter(problem, change, maximise):
         score = Objective(problem).value
         twin = copy.copy(problem)
-        members = {"objective": lambda self, values: change(score(values), values)}
-        twin.__class__ = type("Altered", (type(problem),), members)
-        twin.maximise = maximise
+
+        def objective(self, given):
+            values = given
+            if isinstance(given, list):  # of groups
+                values = np.concatenate([*given, np.cumsum([len(group) for group in given])])
+            return change(score(values), values)
+
+        twin.__class__ = type("Altered", (type(problem),), {"objective": objective})
+        twin.maximise, twin.constraints = maximise, ()
         return twin
 
     return alter

@@ -14,7 +14,6 @@ HEADER = "NAME: huge\nTYPE: TSP\nDIMENSION: 1000000000\nEDGE_WEIGHT_TYPE: EUC_2D
 #: Each command, and the size that its refusal must name.
 REFUSALS = {
     "--problem long --algo mmas": "trails (100,000 × 100,000) would take 80.0 GB",
-    "--problem wide --algo acs": "trails (10 × 1,000,000,001) would take 80.0 GB",
     "--problem endless --algo sa": "(1,000,000,000) would take 8.0 GB",
     "--problem tsp --algo greedy --instance huge.tsp": "1,000,000,000",
     "--problem tsp --algo greedy -p cities=1000000000": "cities=1000000000",
@@ -52,11 +51,11 @@ def test_what_cannot_fit_is_refused_with_its_size_and_the_rest_runs(python, tmp_
     (tmp_path / "large.py").write_text(PLUGIN)
     (tmp_path / "huge.tsp").write_text(HEADER)
     within = [f"--problem tsp --algo {name} -p cities=15000" for name in ("mmas", "exact")]
-    within.append("--problem long --algo random")
+    within += ["--problem long --algo random", "--problem wide --algo acs"]
     output, errors = python("-c", UNDER_A_CAP, *REFUSALS, *within).communicate()
     assert output, errors
     answers = json.loads(output)
-    assert [answers.pop(arguments)[0] for arguments in within] == [0, 0, 0]
+    assert [answers.pop(arguments)[0] for arguments in within] == [0] * 4
     assert not {
         key: (status, text) for key, (status, text) in answers.items() if status != 2 or REFUSALS[key] not in text
     }

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -59,7 +60,7 @@ def test_a_class_without_a_name_is_refused_before_it_runs():
     ("space", "budget", "cause"),
     [
         (lambda: metaopt.Permutation, None, "needs a `space`"),
-        (lambda: metaopt.IntegerVector(2, [0, 0], [1, 5]), None, "one low and one high"),
+        (lambda: metaopt.IntegerVector(2, [0, 0], [1, 5, 9]), None, "3 bounds.* 2 positions"),
         (lambda: metaopt.Permutation(3), 1000, "must be a Budget"),
     ],
 )
@@ -92,7 +93,7 @@ def test_code_that_cannot_compile_gets_a_short_message_with_its_line(body, line,
         "problem = metaopt.define('odd', metaopt.Permutation(3), objective)\n"
     )
     status, _, errors = command("run", "--plugin", tmp_path / "odd.py", "--problem", "odd", "--algo", "random")
-    message = errors.splitlines()[-1].replace(str(tmp_path), "")
+    message = re.sub(r"\S*odd\.py", "odd.py", errors.splitlines()[-1])
     assert status == 2
     assert f"odd.py, line {line}: cannot compile" in message
     assert cause in message
@@ -192,6 +193,6 @@ def test_two_processes_compile_at_once_and_a_damaged_cache_costs_only_time(pytho
     (tmp_path / "script.py").write_text(SCRIPT)
     assert any([has_compiled(process) for process in (start(), start())])  # noqa: C419 (both must be heard)
     assert not has_compiled(start())
-    for file in (tmp_path / "cache").rglob("*.nb?"):
+    for file in (tmp_path / "cache").rglob("*.routine"):
         file.write_bytes(file.read_bytes()[:100])
     assert has_compiled(start())

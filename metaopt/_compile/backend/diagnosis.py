@@ -18,6 +18,7 @@ _PLACE = re.compile(r'File "(.+?)", line (\d+)|\bat (\S.*?) \((\d+)\)|[Rr]aised 
 _NOISE = ("Failed in ", "During: ", "File ", "Pass ")
 #: Numba's words for the usual slips, and the user's.
 _PLAINER = (
+    (r"_spread\((.*), array\(float64", "it returns {0}, where an objective returns one number or a tuple of numbers"),
     (r"setitem\(readonly|Cannot modify readonly", "it writes to an array from outside, which compiled code only reads"),
     (
         r"Untyped global name '(\w+)'.*(?:list|dict|set)",

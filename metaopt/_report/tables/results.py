@@ -70,7 +70,7 @@ def pairs(name: str, subject: str, comparison: Comparison) -> Table:
         contrast = pair.contrast
         lead: list[Cell] = [contrast.lead, *(contrast.interval or (None, None))]
         better = {pair.first: "first", pair.second: "second", None: "cannot tell"}[pair.favoured]
-        better += " by ranks, not by means" * pair.is_conflicting
+        better += " by ranks, not by means" * bool(pair.is_conflicting)
         judgement: list[Cell] = [contrast.effect, magnitude(contrast.effect), better]
         rows.append([pair.first, pair.second, *lead, pair.rank_p, pair.t_p, pair.tukey_p, *judgement])
     caption = (

@@ -83,7 +83,10 @@ class Team:
         if not self._runner.is_solved():
             raise failure or self._runner.nothing_feasible(self._total("evaluations"))
         if failure is None:
-            return self._merged(self._runner.checked_result())
+            try:
+                return self._merged(self._runner.checked_result())
+            except (Interrupted, RunError) as error:
+                failure = error
         if isinstance(failure, RunError):
             failure.result = self._merged(self._runner.result("error"))
             raise failure

@@ -58,7 +58,7 @@ def run_for(segment: Segment, run: Run, whole: Solution | None = None) -> Run:
     cost = None if whole is None else _Embedding(run, segment, whole).cost
     objective = GuardedRoutine(cost, unwind if is_compiling() or cost is None else cost, Solution(0))
     scorer = Scorer(Form(WHOLE, 1, (1.0,), (False,), 0), objective, Frame(1, 0), 0, Archive(0, 1, 0))
-    inner = Run(objective, scorer, segment.size, 0)
+    inner = Run(objective, segment.size, 0, scorer=scorer)
     inner.rng, inner.best.cost, inner._next_poll = run.rng, -math.inf, math.inf
     return inner
 

@@ -27,10 +27,27 @@ def test_the_first_limit_reached_stops_the_run(budget, reason):
     assert metaopt.solve(PROBLEM, "random", budget, seed=1).stop_reason == reason
 
 
-def test_evaluations_are_the_calls_to_the_objective():
+def test_evaluations_are_the_calls_to_the_objective_but_for_the_two_that_check_for_noise():
     calls = []
     problem = metaopt.define("counted", metaopt.Permutation(12), lambda order: calls.append(1) or disorder(order))
-    assert metaopt.solve(problem, "acs", Budget(evaluations=777), seed=1).evaluations == len(calls) == 777
+    assert metaopt.solve(problem, "acs", Budget(evaluations=777), seed=1).evaluations == len(calls) - 2 == 777
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"), [(KeyboardInterrupt, metaopt.Interrupted), (LookupError, metaopt.RunError)]
+)
+def test_a_finished_search_is_not_lost_in_the_check_for_noise(failure, raised):
+    calls = []
+
+    def objective(order):
+        calls.append(disorder(order))
+        if len(calls) > 300:
+            raise failure
+        return calls[-1]
+
+    with pytest.raises(raised) as stop:
+        metaopt.solve(metaopt.define("late", metaopt.Permutation(12), objective), "random", Budget(evaluations=300))
+    assert (stop.value.result.evaluations, stop.value.result.objective) == (300, min(calls))
 
 
 def test_the_history_holds_each_improvement_and_ends_at_the_result():

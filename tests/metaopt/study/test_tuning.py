@@ -51,7 +51,7 @@ def test_a_lucky_trial_is_no_improvement_as_the_check_has_fresh_seeds(monkeypatc
 
     seeds, solve = [], metaopt.solve
     monkeypatch.setattr(
-        "metaopt._study.executors.job.solve", lambda *given, seed: seeds.append(seed) or solve(*given, seed=seed)
+        "metaopt._study.executors.job.solve", lambda *given, **more: seeds.append(more["seed"]) or solve(*given, **more)
     )
     assert not tune([Line()], Idle(low=100, spread=100)).improved
     assert len(set(seeds[-40:]) - set(seeds[:-40])) == 40
@@ -59,7 +59,7 @@ def test_a_lucky_trial_is_no_improvement_as_the_check_has_fresh_seeds(monkeypatc
 
 def test_it_resumes_to_the_same_result_and_computes_no_run_twice(tmp_path, monkeypatch):
     seeds, solve = [], metaopt.solve
-    counted = lambda *given, seed: seeds.append(seed) or solve(*given, seed=seed)  # noqa: E731
+    counted = lambda *given, **more: seeds.append(more["seed"]) or solve(*given, **more)  # noqa: E731
     monkeypatch.setattr("metaopt._study.executors.job.solve", counted)
     whole, needed = tune([Line()], Aim(), trials=16), sorted(seeds)
     seeds.clear()
