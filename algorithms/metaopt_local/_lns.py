@@ -15,8 +15,9 @@ _BATCH = 32
 #: An iteration is this many evaluations, and the first cycle so many for each site.
 _ITERATION, _FIRST_CYCLE = 100, 100
 _GROWTH = 2.0
-#: The constraints' weights move by this share, after every so many evaluations.
-_ADAPTING_RATE, _ADAPTING_EVERY = 0.01, 30
+#: After every so many evaluations the constraints' weights move by a share. Their swings stir the search as heat does,
+#: so that share falls in a cooling.
+_ADAPTING_EVERY, _FIRST_RATE, _LAST_RATE = 30, 0.03, 0.001
 
 
 class LargeNeighbourhoodSearch(TrajectoryAlgorithm):
@@ -79,7 +80,7 @@ class _Search(Trajectory):
             if self.batches % 16 == 0 or self.batches < 64:
                 self.selection.update()
             if run.work >= self.adapted_at + _ADAPTING_EVERY:
-                if run.adapt(around.solution, _ADAPTING_RATE):
+                if run.adapt(around.solution, _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** min(self.phase, 1.0)):
                     around.refresh()
                 self.adapted_at = run.work
         run.offer(around.solution)

@@ -17,6 +17,10 @@ _BROKEN_SHARE = 0.4
 _FAR = 0.8
 #: The most that one part's factor differs from 1.
 _MOST_FACTOR = 30.0
+#: What a unit of slack is worth, as a share of the price of a unit of excess.
+_SLACK_WORTH = 0.5
+#: Against the weights: how fast a part's scarcity follows how often it is broken. And how much it is drawn back to 1.
+_SCARCITY_RATE, _SCARCITY_PULL = 0.1, 0.01
 
 
 @compiled
@@ -25,6 +29,9 @@ class Penalties(Struct):
 
     The factors tell only where a constraint stays broken however its weight rises. They then push the search out of
     the parts that it is stuck in, as in Morris's breakout method (1993).
+
+    A search may also ask what slack is worth. The cost then bends less at the boundary, as an augmented Lagrangian
+    does, so that parts which are all nearly full can still trade. Each part then learns its own scarcity.
 
     The last constraint is no user's: it stands for a part that is marked with infinity, and its weight never sinks.
     """
@@ -36,13 +43,24 @@ class Penalties(Struct):
         self._first = np.zeros(constraints + 1)
         #: How far each weight has moved since it last turned.
         self._travelled = np.zeros(constraints + 1)
+        self._scarcity, self._usual_excess = np.ones((parts, constraints + 1)), np.zeros(constraints + 1)
+        self._has_credited = False
 
     def price(self, part: int, constraint: int, amount: float, scale: float) -> float:
         """The cost of an excess. The first that is seen is made as dear as `scale`: no cost so far depends on that."""
         if self._first[constraint] == 0.0:
             self.is_used = True
             self.weights[constraint] = self._first[constraint] = (scale if scale > 0.0 else 1.0) / amount
-        return float(self.weights[constraint] * self.factors[part, constraint] * amount)
+        factor = self.factors[part, constraint] * self._scarcity[part, constraint]
+        return float(self.weights[constraint] * factor * amount)
+
+    def credit(self, part: int, amounts: Floats, reach: float) -> float:
+        """What a part's slack is worth, as a negative cost. It counts up to `reach` times the usual excess."""
+        credit, self._has_credited = 0.0, True
+        for constraint in range(len(amounts)):
+            slack = min(max(-amounts[constraint], 0.0), reach * self._usual_excess[constraint])
+            credit -= self.weights[constraint] * self._scarcity[part, constraint] * slack
+        return _SLACK_WORTH * credit
 
     def adapt(self, excess: Floats, rate: float) -> bool:
         """Raise the weights of what this solution breaks, and lower the others. Returns whether any is in use."""
@@ -55,6 +73,8 @@ class Penalties(Struct):
                 weight = self.weights[constraint] * self._step(constraint, broken > 0, rate)
                 self.weights[constraint] = min(max(weight, first / _REACH), first * _REACH)
                 self._shift(excess, constraint, rate)
+                if broken and self._has_credited:
+                    self._learn_scarcity(excess[:, constraint], constraint, broken / parts, rate)
         return self.is_used
 
     def _step(self, constraint: int, is_broken: bool, rate: float) -> float:
@@ -63,6 +83,15 @@ class Penalties(Struct):
             self._travelled[constraint] * step > 0.0
         )
         return math.exp(min(max(step * (1.0 + max(abs(travelled) - _FAR, 0.0)), -1.0), 1.0))
+
+    def _learn_scarcity(self, excess: Floats, constraint: int, broken_share: float, rate: float) -> None:
+        for part in range(len(excess)):
+            scarcity, is_broken = self._scarcity[part, constraint], excess[part] > 0.0
+            push = is_broken - broken_share + _SCARCITY_PULL * (1.0 / scarcity - scarcity)
+            self._scarcity[part, constraint] *= 1.0 + _SCARCITY_RATE * rate * push
+            if is_broken:
+                usual = self._usual_excess[constraint]
+                self._usual_excess[constraint] = usual + rate * (excess[part] - usual) if usual else excess[part]
 
     def _shift(self, excess: Floats, constraint: int, rate: float) -> None:
         is_stuck = self._travelled[constraint] > _FAR

@@ -169,6 +169,10 @@ class Scorer(Struct):
         first = self.function(self.items)
         return self.weigh(group, first, self.frame.rest, self.items.size)
 
+    def credit(self, part: int, reach: float) -> float:
+        """What the slack of the part that was last priced is worth."""
+        return self.penalties.credit(part, self.frame.rest[len(self.weights) - 1 :], reach)
+
     def price_terms(self, solution: Solution, count: int, costs: Floats) -> None:
         """Write the costs of the first `count` of the frame's terms, penalties included."""
         frame = self.frame

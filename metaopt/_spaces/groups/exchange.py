@@ -30,6 +30,7 @@ class Exchange(Struct):
         self._first, self._second = Solution(grouping.items), Solution(grouping.items)
         #: The two groups' costs after the move.
         self._value = self._penalty = self._other_value = self._other_penalty = 0.0
+        self._credit = self._other_credit = 0.0
 
     def is_sound(self) -> bool:
         """Whether both stretches exist, do not overlap, and change anything."""
@@ -76,7 +77,7 @@ class Exchange(Struct):
         return (other, one) if is_later else (one, other)
 
     def rise(self) -> float:
-        """How much the move would add to the burden, which is the cost unless the total is a "max"."""
+        """How much the move would add to the burden, which is the cost unless the total is a "max" or slack counts."""
         grouping = self.grouping
         if not grouping.by_parts:
             self._write()
@@ -86,19 +87,19 @@ class Exchange(Struct):
         one, other = self._sides()
         self._compose(one, other, self.scorer.items)
         self._value = grouping.value_of_items(one.group)
-        self._penalty = self.scorer.penalty
-        rise = grouping.worsening(one.group, self._value, self._penalty)
+        self._penalty, self._credit = self.scorer.penalty, grouping.credit
+        rise = grouping.worsening(one.group, self._value, self._penalty + self._credit)
         if one.group != other.group:
             self._compose(other, one, self.scorer.items)
             self._other_value = grouping.value_of_items(other.group)
-            self._other_penalty = self.scorer.penalty
-            rise += grouping.worsening(other.group, self._other_value, self._other_penalty)
+            self._other_penalty, self._other_credit = self.scorer.penalty, grouping.credit
+            rise += grouping.worsening(other.group, self._other_value, self._other_penalty + self._other_credit)
         return rise
 
     def cost(self) -> float:
         """The solution's cost after the move."""
         grouping = self.grouping
-        if grouping.by_parts and not grouping.by_peak:
+        if grouping.by_parts and not (grouping.by_peak or grouping.slack_reach):
             return grouping.solution.cost + self.rise()
         if grouping.by_parts:
             self.rise()
@@ -114,9 +115,9 @@ class Exchange(Struct):
         if one.group != other.group:
             self._compose(other, one, self._second)
             grouping.replace(other.group, self._second.sequence())
-            grouping.values[other.group], grouping.penalties[other.group] = self._other_value, self._other_penalty
+            grouping.set_costs(other.group, self._other_value, self._other_penalty, self._other_credit)
         grouping.replace(one.group, self._first.sequence())
-        grouping.values[one.group], grouping.penalties[one.group] = self._value, self._penalty
+        grouping.set_costs(one.group, self._value, self._penalty, self._credit)
 
     def make(self) -> None:
         """Make the move, whose `rise` was the last to be asked if there are parts."""

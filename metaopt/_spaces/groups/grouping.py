@@ -48,13 +48,15 @@ class Grouping(Struct):
         most_touched = min(slots, 2 * MOST_INSERTED + 2)
         self.store = np.zeros(3 * shape.items + most_touched * MOST_INSERTED, np.int64)
         self.starts, self.sizes = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
-        self.values, self.penalties = np.zeros(slots), np.zeros(slots)
+        self.values, self.penalties, self.credits = np.zeros(slots), np.zeros(slots), np.zeros(slots)
+        #: How far burdens count what slack is worth, if at all; and that worth, for the items that were last priced.
+        self.slack_reach = self.credit = 0.0
         self.group_of, self.index_of = np.zeros(shape.items, np.int64), np.zeros(shape.items, np.int64)
         self.empties, self.empty_count = np.zeros(slots, np.int64), 0
         #: The groups that the change in hand has touched, and what each was before.
         self.touched, self.touched_count = np.zeros(slots, np.int64), 0
         self.is_touched = np.zeros(slots, np.bool_)
-        self._old_places, self._old_costs = np.zeros((slots, 2), np.int64), np.zeros((slots, 2))
+        self._old_places, self._old_costs = np.zeros((slots, 2), np.int64), np.zeros((slots, 3))
         self._free = shape.items
         #: Without parts: the change in hand as a whole solution, and the cost that `rise` last found.
         self._whole, self.whole_cost = Solution(len(solution.values)), 0.0
@@ -83,20 +85,26 @@ class Grouping(Struct):
 
     def value_of_items(self, group: int) -> float:
         if group == self.count:
-            self.scorer.penalty = 0.0
+            self.scorer.penalty = self.credit = 0.0
             return 0.0
         self.run.charge(self.share)
-        return self.scorer.price_group(group)
+        value = self.scorer.price_group(group)
+        self.credit = self.scorer.credit(group, self.slack_reach) if self.slack_reach else 0.0
+        return value
 
     def reprice(self, group: int) -> None:
         if self.by_parts:
             self.scorer.items.assign(self.members(group))
-            self.values[group] = self.value_of_items(group)
-            self.penalties[group] = self.scorer.penalty
+            value = self.value_of_items(group)
+            self.set_costs(group, value, self.scorer.penalty, self.credit)
+
+    def set_costs(self, group: int, value: float, penalty: float, credit: float) -> None:
+        self.values[group], self.penalties[group], self.credits[group] = value, penalty, credit
 
     def burden(self, group: int) -> float:
         """What a search should lower. Under "max" most moves leave the total as it is, so it looks at every group."""
-        return self._weighed(self.values[group], self.penalties[group]) if group < self.count else 0.0
+        penalty = self.penalties[group] + self.credits[group]
+        return self._weighed(self.values[group], penalty) if group < self.count else 0.0
 
     def _weighed(self, value: float, penalty: float) -> float:
         return penalty + (_BELOW_THE_PEAK * value + max(value - self.ceiling, 0.0) if self.by_peak else value)
@@ -109,7 +117,8 @@ class Grouping(Struct):
         rise = 0.0
         for group in self.touched[: self.touched_count]:
             if group < self.count:
-                rise += self.burden(group) - self._weighed(self._old_costs[group, 0], self._old_costs[group, 1])
+                old = self._old_costs[group]
+                rise += self.burden(group) - self._weighed(old[0], old[1] + old[2])
         return rise
 
     def total(self) -> float:
@@ -131,6 +140,7 @@ class Grouping(Struct):
             self.touched_count += 1
             self._old_places[group, 0], self._old_places[group, 1] = start, size
             self._old_costs[group, 0], self._old_costs[group, 1] = self.values[group], self.penalties[group]
+            self._old_costs[group, 2] = self.credits[group]
             old, new = self.store[start : start + size], self.store[self._free : self._free + size]
             for index in range(size):
                 new[index] = old[index]
@@ -182,7 +192,7 @@ class Grouping(Struct):
     def roll_back(self) -> None:
         for group in self.touched[: self.touched_count]:
             self.starts[group], self.sizes[group] = self._old_places[group, 0], self._old_places[group, 1]
-            self.values[group], self.penalties[group] = self._old_costs[group, 0], self._old_costs[group, 1]
+            self.set_costs(group, self._old_costs[group, 0], self._old_costs[group, 1], self._old_costs[group, 2])
             self.is_touched[group] = False
             self._index(group, 0)
         self.touched_count, self._free = 0, self.items

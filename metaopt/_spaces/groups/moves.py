@@ -19,6 +19,7 @@ _SWAP, _AFTER, _BEFORE, _TAILS, _HEADS, _PAIR, _TWO_FOR_ONE, _WAYS = range(8)
 _WAY_NAMES = "swap", "join", "go before", "cross tails", "cross heads", "move a pair", "swap two for one"
 _WITH_NEIGHBOUR, _WITH_ANY, _TO_GROUP, _RECREATE = range(4)
 _LISTED = 16
+_NARROW_REACH, _WIDE_REACH = 6.0, 100.0
 
 
 @compiled
@@ -42,6 +43,9 @@ class GroupMoves(Neighbourhood):
         kinds = _kinds(shape, closeness.width > 0, self.grouping.by_parts)
         self.attempt_kinds, self._kinds = tuple(kinds), read_only(np.array(list(kinds.values())))
         self._marks = np.zeros(shape.items, np.int64)
+        # Routes gain nothing from a credit for slack. Where items may be left out, a wide one would empty the groups.
+        reach = _NARROW_REACH if shape.optional else 0.0 if shape.ordered else _WIDE_REACH
+        self._slack_reach = reach if run._scorer.constraints else 0.0
 
     def refresh(self) -> None:
         self._prepare()
@@ -144,6 +148,9 @@ class GroupMoves(Neighbourhood):
     def attempt(self, kind: int, slack: float) -> float:
         grouping, rng = self.grouping, self.run.rng
         what, detail = self._kinds[kind, 0], self._kinds[kind, 1]
+        if grouping.slack_reach != self._slack_reach:
+            grouping.slack_reach = self._slack_reach
+            grouping.load()
         if what == _RECREATE:
             self.recreation.change(self._kinds[kind, 2], detail)
             rise = grouping.rise()

@@ -29,7 +29,7 @@ class RuinAndRecreate(Struct):
         self._keys = np.zeros(MOST_INSERTED)
         #: The best place so far for the item in hand, with the group's costs and how much worse they are.
         self._group = self._index = 0
-        self._value = self._penalty = self._rise = 0.0
+        self._value = self._penalty = self._credit = self._rise = 0.0
         #: When a group was last given up for the item in hand, and when the place after an item was last tried.
         self._clock = 0
         self._closed_at, self._tried_at = np.zeros(grouping.count + 1, np.int64), np.zeros(grouping.items, np.int64)
@@ -129,10 +129,10 @@ class RuinAndRecreate(Struct):
             if grouping.sizes[group] == 0 or (is_wanting and not grouping.ordered):
                 self._try_whole(item, group)
         if grouping.optional and not insist and self._rise >= 0.0:
-            self._group, self._value, self._penalty = grouping.count, 0.0, 0.0
+            self._group, self._value, self._penalty, self._credit = grouping.count, 0.0, 0.0, 0.0
             self._index = grouping.rising_place(grouping.count, item)
         grouping.insert(self._group, self._index, item)
-        grouping.values[self._group], grouping.penalties[self._group] = self._value, self._penalty
+        grouping.set_costs(self._group, self._value, self._penalty, self._credit)
 
     def _try_beside_neighbours(self, item: int, is_hasty: bool) -> None:
         grouping, tried = self.grouping, 0
@@ -189,7 +189,8 @@ class RuinAndRecreate(Struct):
         values[index], items.size = item, len(members) + 1
         value = grouping.value_of_items(group)
         penalty = self.scorer.penalty
-        rise = grouping.worsening(group, value, penalty)
+        rise = grouping.worsening(group, value, penalty + grouping.credit)
         if rise < self._rise or self._group == NOWHERE:
             self._group, self._index, self._value, self._penalty, self._rise = group, index, value, penalty, rise
+            self._credit = grouping.credit
         return bool(penalty > grouping.penalties[group])
