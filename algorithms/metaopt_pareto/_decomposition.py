@@ -6,30 +6,37 @@ from typing import Any, Self
 
 import numpy as np
 
-from metaopt import Algorithm, Floats, InputError, Nested, Problem, Run, Search, load_algorithm, parameter
+from metaopt import Algorithm, Floats, InputError, Nested, Problem, Run, Search, Subset, load_algorithm, parameter
 from metaopt_pareto._needs import FrontAlgorithm
 
 #: No objective is ignored, so that an extreme point is not dominated.
 _LEAST_WEIGHT = 1e-3
 #: A weighted problem gets this many evaluations or more, and a share of all so far if that is more.
 _FIRST_LENGTH = 100
+#: How far the weights move from one problem to the next, so that what a search has learnt still holds.
+_STEP = 0.1
+#: Each problem begins from a good solution, which too much heat would lose.
+_SETTINGS = {"lns": {"schedule": "budget", "warmth": 0.3}}
 
 
 class Decomposition(FrontAlgorithm):
     """Has any algorithm for one objective solve weighted sums, each from the best known solution for its weights."""
 
     name = "decompose"
-    inner: str = parameter("lns", "The algorithm that solves each weighted problem.")
+    inner: str = parameter(None, "The algorithm that solves each weighted problem. Default: lns; for subsets, ils.")
     settings: dict[str, Any] = parameter(None, 'Its parameters, such as {"ants": 5}.')
     share: float = parameter(
-        0.02, "A weighted problem's share of the evaluations so far.", gt=0, le=1, tune=(0.003, 0.1), log=True
+        None, "A weighted problem's share of the evaluations so far.", gt=0, le=1, tune=(0.003, 0.1), log=True
     )
 
     def settle(self, problem: Problem) -> Self:
-        settled = self.with_defaults(settings={"schedule": "budget"} if self.inner == "lns" else {})
+        settled = self.with_defaults(inner="ils" if isinstance(problem.space, Subset) else "lns")
+        # Annealing needs time for each problem, and more objectives need more problems.
+        share = 0.08 if settled.inner == "lns" and len(problem.objectives) == 2 else 0.02
+        settled = settled.with_defaults(settings=_SETTINGS.get(settled.inner, {}), share=share)
         inner = settled._inner()
         if inner.finds_fronts or not isinstance(problem, inner.needs):
-            raise InputError(f"'{self.inner}' cannot solve the weighted problems of '{problem.name}'")
+            raise InputError(f"'{settled.inner}' cannot solve the weighted problems of '{problem.name}'")
         inner.settle(problem)
         return settled
 
@@ -41,7 +48,7 @@ class Decomposition(FrontAlgorithm):
 
 
 class _Sweep(Search):
-    """Each objective comes first by itself. After that the weights are spread evenly, wherever the run may end."""
+    """Each objective comes first by itself. After that the weights sweep to and fro, wherever the run may end."""
 
     def __init__(self, inner: Algorithm, share: float, problem: Problem, run: Run) -> None:
         self.run, self.share, self.problem = run, share, problem
@@ -69,7 +76,7 @@ class _Sweep(Search):
         return scaled
 
     def _weights(self) -> Floats:
-        """Roberts' additive recurrence in the unit cube, whose sorted coordinates cut 1 into the weights."""
+        """A point bounces about the unit cube, in Roberts' direction. Its sorted coordinates cut 1 into weights."""
         count = self.objectives
         if self.solved < count:
             weights = np.eye(count)[self.solved]
@@ -78,7 +85,7 @@ class _Sweep(Search):
             root = 2.0
             for _ in range(40):
                 root = (1 + root) ** (1 / count)
-            point = (self.offset + self.solved * root ** -np.arange(1.0, count)) % 1
+            point = np.abs((2 * self.offset + _STEP * self.solved * root ** -np.arange(1.0, count)) % 2 - 1)
             weights = np.diff(np.sort(point), prepend=0.0, append=1.0)
         found: Floats = np.maximum(weights, _LEAST_WEIGHT)
         return found

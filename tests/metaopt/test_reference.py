@@ -10,7 +10,10 @@ import metaopt
 
 LISTED = re.findall(r"^::: metaopt\.(\w+)", (Path(__file__).parents[2] / "docs" / "api.md").read_text(), re.MULTILINE)
 EXAMPLES = [
-    test for name in LISTED for test in doctest.DocTestFinder().find(getattr(metaopt, name), name, globs={}) if test.examples
+    test
+    for name in LISTED
+    for test in doctest.DocTestFinder().find(getattr(metaopt, name), name, globs={})
+    if test.examples
 ]
 
 
