@@ -14,7 +14,6 @@ markdown_extensions:
   - pymdownx.highlight:
       noclasses: true
   - pymdownx.superfences
-  - pycon
   - pymdownx.snippets:
       check_paths: true
 plugins:
@@ -25,6 +24,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: null
+            extensions: [.ci/fence_examples.py]
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false
