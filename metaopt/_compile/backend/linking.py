@@ -71,12 +71,23 @@ def object_file(root: PartLibrary, once: bool) -> MachineCode:
     objects = {name: lookup_environment(name) for name in _ENVIRONMENT.findall(str(module))}
     declared = (value.name for value in (*module.functions, *module.global_variables) if value.is_declaration)
     return MachineCode(
-        binary=machine.emit_object(module),
+        binary=_emit(machine, module),
         imports=[name for name in declared if not name.startswith("llvm.")],
         data=[name for name in variables if name.startswith(_DATA)],
         objects={name: value for name, value in objects.items() if value is not None},
         portable=not (has_strangers or holds_addresses or objects),
     )
+
+
+def _emit(machine: Any, module: Any) -> bytes:
+    """For x86, LLVM would turn `max` in a loop into a branch. On a search's data that is a guess, at twice the time."""
+    if not module.triple.startswith("x86"):
+        return bytes(machine.emit_object(module))
+    binding.set_option("metaopt", "-x86-cmov-converter=false")
+    try:
+        return bytes(machine.emit_object(module))
+    finally:
+        binding.set_option("metaopt", "-x86-cmov-converter=true")
 
 
 def _optimise(module: Any, codegen: Any, once: bool) -> Any:
