@@ -97,8 +97,8 @@ class Neighbourhood(Struct):
     def attempt(self, kind: int, slack: float) -> float:
         """Draw a change of one kind, of any size, and make it unless it raises the cost by more than `slack`.
 
-        Returns that rise, or NO_MOVE. It need wake no site. Where most changes leave the cost as it is, as they do a
-        largest part's, it may judge by a smoother measure.
+        Returns that rise, or NO_MOVE. It need wake no site. Under a "max" total or constraints, which make the cost
+        flat or sharp, it may judge by a smoother measure.
         """
         if self.sites * self.moves == 0:
             return NO_MOVE

@@ -171,6 +171,7 @@ def form_of(problem: Problem) -> Form:
     directions = list(problem.maximise) if isinstance(problem.maximise, Iterable) else [problem.maximise]
     signs = tuple(-1.0 if maximise else 1.0 for maximise in for_each("maximise", directions))
     if not isinstance(parts := problem.objective, Parts):
+        problem.space._check_function(parts)
         return Form(WHOLE, 1, signs, (False,) * len(signs), len(constraints))
     largest = tuple(total == "max" for total in for_each("total", parts.totals))
     kind = BY_GROUP if isinstance(parts, ByGroup) else BY_TERM

@@ -107,6 +107,9 @@ class Space(ABC):
         """The same for compiled code, which has made a copy already."""
         return Arguments()
 
+    def _check_function(self, function: Callable[..., Any]) -> None:  # noqa: B027 (few spaces need it)
+        """Raise InputError if the objective would mistake what it gets."""
+
     def _check_parts(self, parts: Parts) -> int:
         """How many parts such an objective has on this space, or an InputError if it does not fit."""
         form, fits = ("by_group", "Groups") if isinstance(parts, ByGroup) else ("by_term", "a vector or a Permutation")

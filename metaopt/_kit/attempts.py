@@ -23,9 +23,10 @@ def try_attempt(harness: Harness, around: Neighbourhood, kind: int, slack: float
         return
     harness.require_cost(solution, solution.cost, called, scale=before)
     found = 0.0 if solution.cost == before else solution.cost - before
-    # Most changes leave the largest part as it is, so under "max" a neighbourhood may steer by a measure of its own.
+    # Under "max" or constraints, a neighbourhood may steer by a smoother measure of its own.
+    form = harness.objective.form
     require(
-        any(harness.objective.form.largest) or is_close(rise, found, max(abs(before), abs(solution.cost))),
+        any(form.largest) or form.constraints > 0 or is_close(rise, found, max(abs(before), abs(solution.cost))),
         f"{called} returned {rise:.12g}, and the cost of {origin} rose by {found:.12g}. "
         "Return the rise, and make the change exactly when that is at most the slack.",
     )

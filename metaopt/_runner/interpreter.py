@@ -132,7 +132,8 @@ class Interpreter:
         best = any(sign * number == -math.inf for sign, number in zip(self._form.signs, numbers, strict=False))
         if best or any(map(math.isnan, numbers)):
             shown = numbers if len(numbers) > 1 else numbers[0]
-            self.fault = f"returned {shown} for {self.subject(values, part)}", None
+            worst = "; to mark an infeasible solution, return the worst infinity" if best else ""
+            self.fault = f"returned {shown} for {self.subject(values, part)}{worst}", None
 
     def _fail(self, error: Exception, values: Ints, part: int) -> float:
         self.fault = f"{self._cause(error)} for {self.subject(values, part)}", error
@@ -163,6 +164,8 @@ class Interpreter:
         returned = error.args[0]
         if not isinstance(returned, tuple | list):
             return f"must take {takes[self._form.kind]} and return {gives}, and returned {returned!r:.60}"
+        if len(returned) == len(names):
+            return f"must return {gives}, each a single number, and returned {returned!r:.80}"
         advice = "; name them in `constraints` or `objectives`" if len(returned) > len(names) else ""
         return f"must take {takes[self._form.kind]} and return {gives}{advice}. It returned {len(returned)}"
 

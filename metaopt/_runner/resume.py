@@ -62,6 +62,7 @@ class Keeper:
         runner, ledger = self._runner, self._runner.ledger
         is_cut_off = saved.unfinished_budget == budget.model_dump()
         best = None if saved.solution is None else self._rescored(saved.solution, saved.history[-1].objective)
+        kept = [self._rescored(solution, None) for solution in saved.kept]
         start = start if start is not None and self._beats(start, saved) else None
         ledger.earlier_seconds = saved.spent.seconds
         is_restored = state.restore(self._roots(), saved.state)
@@ -73,7 +74,7 @@ class Keeper:
             ledger.iterations, runner.run.evaluations = saved.spent.iterations, saved.spent.evaluations
             known = saved.spent.evaluations
             if is_restored:
-                for values in ([] if best is None else [best]) + [self._encoded(each) for each in saved.kept]:
+                for values in ([] if best is None else [best]) + kept:
                     runner.adopt(values, is_best=False)
             else:
                 self._warn_of_another_version()
@@ -88,13 +89,13 @@ class Keeper:
         message = f"{self._path} holds the state of another version of '{self._runner.algorithm.name}'"
         warnings.warn(f"{message}, so the search goes on from its best solution", MetaoptWarning, stacklevel=5)
 
-    def _encoded(self, solution: Any) -> Ints:
-        return self._runner.problem.space.encode(solution)
-
-    def _rescored(self, solution: Any, objective: float) -> Ints:
-        """The values of the checkpoint's best solution, which must still have its objective."""
+    def _rescored(self, solution: Any, objective: float | None) -> Ints:
+        """The values of a solution of the checkpoint's, which must still be feasible, and have its objective."""
+        scoring = self._runner.ledger.objective
         with contextlib.suppress(InputError):
-            if math.isclose(self._runner.ledger.objective.value(values := self._encoded(solution)), objective):
+            numbers = scoring.numbers(values := self._runner.problem.space.encode(solution))
+            is_feasible = not any(numbers[len(scoring.form.signs) :])
+            if is_feasible and (objective is None or math.isclose(numbers[0], objective)):
                 return values
         raise InputError("this checkpoint was made with another instance or objective", self._path)
 

@@ -199,6 +199,8 @@ class Runner:
     def nothing_feasible(self, evaluations: int) -> RunError:
         objective, closest = self.ledger.objective, self.run._scorer.closest
         why = self._violation() if self.run.best.cost < math.inf else None
+        if why is not None and self._may_sample:
+            why += ". `violation` only explains: to guide the search, name `constraints`"
         if why is None and closest.cost < math.inf:
             why = objective.violation(closest.sequence(), objective.numbers(closest.sequence()))
         found = "exists" if self.run._conclusion == "optimal" else f"was found in {evaluations:,} evaluations"

@@ -25,6 +25,7 @@ from metaopt._plugins.registry import as_algorithm, as_problem
 from metaopt._runner import resume
 from metaopt._runner.checkpoint import Checkpoint
 from metaopt._runner.evaluation import evaluate
+from metaopt._runner.front import Point
 from metaopt._runner.ledger import Progress
 from metaopt._runner.notebook import progress_or_bar
 from metaopt._runner.result import Result
@@ -52,7 +53,7 @@ def solve(
 ) -> Result:
     """Run an algorithm on a problem, or "auto" if none is named. A name stands for the defaults.
 
-    `start` is a feasible solution, written as a result holds it, and the result is never worse. With `checkpoint` the
+    `start` is a feasible solution, or a result that holds one, and the result is never worse. With `checkpoint` the
     run saves itself to that file, and goes on from it if it exists. `progress` is called ten times a second, and may
     end the run by raising StopIteration. `workers` processes search side by side and share the budget: by default
     one, and for "auto" one on each core. `keep` asks for that many of the best distinct solutions, in
@@ -156,6 +157,7 @@ def choose_seed(seed: int | None) -> int:
 
 
 def _feasible(problem: Problem, start: Any) -> Ints:
+    start = start.solution if isinstance(start, Result | Point) else start
     if (violation := evaluate(problem, start).violation) is not None:
         raise InputError(f"the starting solution is infeasible: {violation}")
     return problem.space.encode(start)

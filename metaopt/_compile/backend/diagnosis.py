@@ -25,6 +25,7 @@ _PLAINER = (
         "{0} is a list, set or dict from outside: make it a numpy array",
     ),
     (r"Untyped global name '(\w+)'.*(?:DataFrame|Series)", "{0} is a pandas object: take {0}.to_numpy() outside"),
+    (r"yield in a closure", "it has a generator expression: write a loop, or a list comprehension"),
     (r"Untyped global name '(\w+)'", "compiled code cannot use {0}"),
     (r"Cannot resolve setattr: \(Module.*\)\.(\w+)", "it assigns to {0}, and compiled code only reads a plain object"),
 )

@@ -48,7 +48,28 @@ class _TypeInference(FunctionPass):  # type: ignore[misc]
                 find_fault = getattr(state.typemap[assignment.target.name], "fault_in_assigning", None)
                 if find_fault and (fault := find_fault(assignment.attr, state.typemap[assignment.value.name])):
                     raise errors.TypingError(fault, loc=assignment.loc)
+            for store in block.body:
+                if _narrows_an_item(store, state.typemap):
+                    fault = "it puts a wider number in a list or dict than that began with: begin it with 0.0, say"
+                    raise errors.TypingError(fault, loc=store.loc)
         return True
+
+
+def _narrows_an_item(statement: Any, kinds: Any) -> bool:
+    """Python's lists and dicts hold any number. Numba's convert it to the type of their first, whatever is lost."""
+    if not isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        return False
+    holder, given = kinds[statement.target.name], kinds[statement.value.name]
+    if not isinstance(holder, types.List | types.ListType | types.DictType):
+        return False
+    held, given = (
+        types.unliteral(getattr(each, "dtype", each)) for each in (getattr(holder, "value_type", holder), given)
+    )
+    ranks = types.Boolean, types.Integer, types.Float
+    low, high = (next((at for at, rank in enumerate(ranks) if isinstance(each, rank)), None) for each in (held, given))
+    if low is None or high is None or low > high:
+        return False
+    return low < high or (low > 0 and bool(held.bitwidth < given.bitwidth))
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

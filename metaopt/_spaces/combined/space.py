@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -129,6 +130,17 @@ class Combined(Vector):
         for other in others:
             whole = _Both(whole, other)
         return whole
+
+    def _check_function(self, function: Callable[..., Any]) -> None:
+        try:
+            names = list(inspect.signature(function).parameters)
+        except (TypeError, ValueError):  # a built-in need not tell
+            return
+        if any(name in self._parts and name != part for name, part in zip(names, self._parts, strict=False)):
+            raise InputError(
+                f"the objective takes ({', '.join(names)}), and gets the parts in the order of "
+                f"Combined({', '.join(self._parts)}): write the two in one order"
+            )
 
     def _check_parts(self, parts: Any) -> int:
         return Space._check_parts(self, parts)

@@ -62,6 +62,11 @@ class Subset(Space):
             raise InputError(f"the solution has {len(values)} members, and {needed} are needed")
 
     def encode(self, solution: Any) -> Ints:
+        is_mask = isinstance(solution, list | tuple | np.ndarray) and any(
+            isinstance(x, bool | np.bool_) for x in solution
+        )
+        if is_mask and self._item_labels is None:
+            raise InputError("a subset is a list of its members, not of truth values: write np.flatnonzero(mask)")
         return np.sort(super().encode(solution))
 
     def decode(self, values: Ints) -> Any:

@@ -159,7 +159,8 @@ def _data_parts(value: Any) -> Iterable[Any]:
     if isinstance(value, PurePath):  # a study may be moved
         return [value.name]
     if isinstance(value, Problem):
-        return [type(value), {name: part for name, part in attributes_of(value).items() if name != "instance"}]
+        passing = ("instance", *(value.state if not is_own(type(value).__module__) else ()))
+        return [type(value), {name: part for name, part in attributes_of(value).items() if name not in passing}]
     if isinstance(value, Struct) and not is_own(type(value).__module__):
         parts = attributes_of(value).items()  # the `state` of a plugin's simulator is whatever the last run left
         return [

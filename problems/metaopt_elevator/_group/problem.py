@@ -63,6 +63,8 @@ class ElevatorGroup(Problem, Dynamic, Dispatchable):
     Settings = GroupSettings
     miniature: ClassVar[dict[str, int]] = {"duration": 30}
     instances: ClassVar[dict[str, str]] = {name: about for name, (about, _) in BUILT_IN.items()}
+    #: The simulators follow from the instance, and hold whatever the last run left.
+    state = ("_model", "_tally")
 
     def __init__(
         self, calls: Instance | Calls | Iterable[Sequence[float | str]] | None = None, /, **settings: Any

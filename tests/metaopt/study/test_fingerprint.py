@@ -109,3 +109,11 @@ def test_a_defined_problem_is_followed_even_into_a_librarys_function():
 
 def test_an_installed_plugin_counts_by_its_source():
     assert Fingerprint(metaopt.load_algorithm("random")).packages.keys() == {"metaopt", "metaopt_constructive"}
+
+
+@pytest.mark.parametrize(("name", "settings"), [("mep", {"duration": 50}), ("sep", {"calls": 16})])
+def test_a_run_leaves_a_built_in_problem_the_same_and_another_setting_does_not(name, settings):
+    problem = metaopt.load_problem(name, **settings)
+    before = Fingerprint(problem).hash
+    metaopt.solve(problem, "greedy")
+    assert Fingerprint(problem).hash == before != Fingerprint(metaopt.load_problem(name, **settings, capacity=3)).hash
