@@ -69,6 +69,8 @@ def tune(
     rows = [(label, *map(terminal.number, means)) for label, means in tuning.means.items()]
     terminal.show_table(rows, ("instance", "defaults", "tuned"), f"Means of {check_runs} fresh runs")
     print(f"\n{_verdict(tuning)}")
+    if not tuning.improved:
+        print("This was the best trial, should you want to try it with more runs.")
     _show_parameters(entry, tuning.parameters)
 
 

@@ -143,6 +143,9 @@ def load_problem(name: str, instance: str | os.PathLike[str] | None = None, /, *
     if (cls := registry()._problems.get(name)) is None:
         raise InputError(unknown("problem", name, problems()))
     checked = cls.Settings(**settings)
+    if not isinstance(instance, str | os.PathLike | None):
+        advice = f"for data in memory, see help({cls.__module__.partition('.')[0]}.{cls.__name__})"
+        raise InputError(f"an instance is a name or a file, not a {type(instance).__name__}: {advice}")
     label = next(iter(cls.instances)) if instance is None else os.fspath(instance)
     built_in = label in cls.instances and not isinstance(instance, os.PathLike)
     if not built_in and not os.path.exists(label):  # noqa: PTH110 (it also copes with a name that is too long)

@@ -80,6 +80,8 @@ def finding(case: InstanceAnalysis, ablation: Ablation) -> str:
 
 def on_ablation(case: InstanceAnalysis) -> str:
     """A sentence for each algorithm."""
+    if {finding(case, ablation) for ablation in case.ablations} == {"too few runs"}:
+        return "There are too few runs to decide what any component is worth: give about 10."
     clauses: dict[str, list[str]] = {}
     for ablation in case.ablations:
         found, effect = finding(case, ablation), ablation.effect

@@ -17,7 +17,7 @@ from numba.core.environment import lookup_environment
 from metaopt._compile.loader import ENTRY, MachineCode
 
 #: Numba's own functions and run-time support, whose source its version stands for.
-_NUMBAS_OWN = re.compile(r"(cfunc\.)?_ZN(7cpython)?(5numba|12_3cdynamic_3e|7metaopt)|NRT_|nrt_|[_.]+[a-zA-Y]")
+_NUMBAS_OWN = re.compile(r"(cfunc\.)?_ZN(7cpython)?(5numba|13_3cdynamic_3e|7metaopt)|NRT_|nrt_|[_.]+[a-zA-Y]")
 _DATA, _ADDRESS = "metaopt.data.", "numba.dynamic.globals"
 _ENVIRONMENT = re.compile(r'load ptr, ptr @"?(_ZN08NumbaEnv[^",\s]+)')
 

@@ -13,6 +13,7 @@ from metaopt._reading.names import time_unit, words_of
 from metaopt._reading.times.clocks import date_in, is_clock
 from metaopt._reading.times.counts import HOUR, is_duration
 from metaopt._reading.times.dates import is_date, is_weekday, lacks_year
+from metaopt._reading.times.unnamed import question_unnamed_days
 
 if TYPE_CHECKING:
     from metaopt._reading.table import Table
@@ -23,12 +24,12 @@ _PART_CALLED = {
     for part, words in {
         "date": "date dates datum fecha",
         "year": "year yr yyyy jahr année año",
-        "month": "month mon monat mois mes",
+        "month": "month mon mth monat mois mes",
         "week": "week wk woche",
         "day": "day days dd doy tag jour día dia",
-        "weekday": "weekday dow wochentag",
+        "weekday": "weekday wday dow wochentag",
         "hour": "hour hours hr hrs hh h stunde",
-        "minute": "minute minutes min mins mm m",
+        "minute": "minute minutes min mins mi mm m",
         "second": "second seconds sec secs ss s sekunde",
         "millisecond": "millisecond milliseconds millis msec ms",
     }.items()
@@ -38,29 +39,66 @@ _PART_CALLED = {
 _FILLERS = {"of", "the", "no", "nr", "num", "number", "index", "id", "name", "call", "log", "sim", "simulation"}
 _FILLERS |= {"service", "calendar", "test", "study", "day", "week", "month", "year"}
 _FILLERS |= {"business", "work", "working", "operating", "survey", "trial", "run", "event", "record", "sample"}
+#: Too short to tell alone, but plain side by side.
+_SHORT_DATE = {
+    "year": {"y", "yy", "yr", "yyyy", "year"},
+    "month": {"m", "mm", "mo", "month"},
+    "day": {"d", "dd", "dy", "day"},
+}
 _HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT)?[-+]\d\d:?\d\d")
 _WHOLE = re.compile(r"\d+(?:\.0+)?")
 _TO_THE_SECOND = re.compile(r":\d\d:\d\d")
 _ELAPSED_SINCE_1970 = 1e8
+_MADE_UP = re.compile(r"\b(0001|1753|1899|1900|1904|1970)\b")
 
 
 def find_parts(table: Table, column: int, skip: Collection[int]) -> dict[str, int]:
     others = [other for other in table.columns if other != column and other not in skip]
     stem = set(words_of(_title(table, column))) - {"time", *_PART_CALLED}
-    named: dict[str, int] = {}
+    named = _short_date(table, others)
     for other in others:
-        if (part := _part_called(_title(table, other), stem)) and _sample(table, other):
+        if other not in named.values() and (part := _part_called(_title(table, other), stem)) and _sample(table, other):
             named.setdefault(part, other)
     first = str(table.cells[0, column])
     if is_clock(first):
         parts = {"time": column} | _rest_of_clock(table, column, named, others)
         if own_date := date_in(first):
+            if days := _days_beside_one_date(table, column, named, others, stem):
+                return parts | days
             return parts | ({"year": named["year"]} if "year" in named and lacks_year(own_date) else {})
-        return parts | _day_parts(table, column, named, others, stem)
+        if not (days := _day_parts(table, column, named, others, stem)):
+            question_unnamed_days(table, column, [other for other in others if other not in parts.values()])
+        return parts | days
     parts = _numbered_clock(table, column, named, others, stem)
     days = _day_parts(table, column, named, others, stem)
     return parts if "time" in parts and days and _counts_from_1970(table, column) else parts | days
+
+
+def _short_date(table: Table, others: list[int]) -> dict[str, int]:
+    for three in zip(others, others[1:], others[2:], strict=False):
+        titles = {" ".join(words_of(_title(table, other))): other for other in three}
+        found = {part: titles[title] for part, words in _SHORT_DATE.items() for title in words & titles.keys()}
+        if len(found) == len(_SHORT_DATE) and all(_sample(table, other) for other in three):
+            return found
+    return {}
+
+
+def _days_beside_one_date(
+    table: Table, column: int, named: dict[str, int], others: list[int], stem: set[str]
+) -> dict[str, int]:
+    """Databases and pandas put one made-up date before every time of day, and keep the real ones apart."""
+    cells = table.cells[:, column].tolist()
+    own = str(date_in(cells[0]))
+    if not all(own in cell for cell in cells):
+        return {}
+    is_made_up = bool(_MADE_UP.search(own))
+    days = _day_parts(table, column, named, others if is_made_up else list(named.values()), stem)
+    changing = [other for other in days.values() if _varies(table, other)]
+    if changing and not is_made_up:
+        cause = f"this changes, and every time bears the date {own}; take that date out of the times, or remove this"
+        raise table.error(cause, None, changing[0])
+    return days if changing else {}
 
 
 def _title(table: Table, column: int) -> str:

@@ -54,6 +54,8 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
     column = parts.get("time", parts.get("hour", min(parts.values())))
     if kind == "count":
         return seconds if days is None else _dated_counts(table, column, seconds, DAY * (days - days.min()))
+    if kind == "timestamp" and days is not None and _has_one_date(table, column):
+        seconds = seconds + DAY * (days - days.min())
     if kind == "clock":
 
         def warn(row: int, cause: str) -> None:
@@ -63,6 +65,10 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
             seconds = seconds + DAY * (midnights_passed(seconds, warn) if days is None else days - days.min())
     # Rounding takes away the noise that adding whole days leaves in fractions of a second.
     return np.round(seconds - float(seconds.min()), 6)
+
+
+def _has_one_date(table: Table, column: int) -> bool:
+    return len(set(map(date_in, table.cells[:, column].tolist()))) == 1
 
 
 def _dated_counts(table: Table, column: int, seconds: Seconds, midnights: Days) -> Seconds:

@@ -24,20 +24,10 @@ NAMES = {
         *("dst", "dst floor", "target", "target floor", "end floor", "dropoff", "dropoff floor"),
     ),
 }
-_PEOPLE = {
-    "passengers",
-    "persons",
-    "people",
-    "pax",
-    "riders",
-    "occupants",
-    "heads",
-    "headcount",
-    "personen",
-    "personas",
-}
+_PEOPLE = {"passengers", "persons", "people", "pax", "psgrs", "riders", "occupants", "heads", "headcount"}
+_PEOPLE |= {"personen", "personas"}
 _PEOPLE |= {"passagiere", "fahrgäste", "personnes", "passagers", "pasajeros", "npax", "npassengers", "人数"}
-_ONE_PERSON = {"passenger", "person", "rider", "head", "group", "party", "batch"}
+_ONE_PERSON = {"passenger", "psgr", "pass", "pers", "person", "rider", "head", "group", "party", "batch"}
 _AMOUNTS = {"count", "cnt", "size", "qty", "quantity", "anzahl"}
 _FILLERS = {"n", "no", "nr", "nb", "num", "number", "of", "in", "total"}
 #: Some logs count passengers under these, and others number the rows or weigh the car.

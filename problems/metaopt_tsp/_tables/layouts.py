@@ -9,7 +9,13 @@ from metaopt_tsp._cities import Cities, Layout
 from metaopt_tsp._tables.angles import with_pairs_split
 from metaopt_tsp._tables.columns import given_roles, option, shape
 from metaopt_tsp._tables.coordinates import bare_axes, cities_at, other_angles, unnamed_axes, usual_axes
-from metaopt_tsp._tables.matrices import cities_in_square, labelled_columns, square_columns, with_numbered_header
+from metaopt_tsp._tables.matrices import (
+    cities_in_square,
+    labelled_columns,
+    square_columns,
+    with_diagonal,
+    with_numbered_header,
+)
 from metaopt_tsp._tables.pairs import cities_between, may_be_numbered_pairs, pair_roles
 
 
@@ -19,7 +25,7 @@ def cities_in_table(table: Table, layout: Layout, columns: str | None, symmetric
         given = given_roles(table, columns)
         return cities_between(table, given, symmetric) if "from" in given else cities_at(table, given)
     if layout != "coordinates":
-        table = with_numbered_header(table)
+        table = with_diagonal(with_numbered_header(table))
         if labelled := labelled_columns(table):
             return cities_in_square(table, labelled, symmetric)
     if layout != "matrix":

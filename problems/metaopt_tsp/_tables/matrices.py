@@ -34,6 +34,22 @@ def with_numbered_header(table: Table) -> Table:
     return replace(table, header=tuple(table.cells[0].tolist()), cells=table.cells[1:], lines=table.lines[1:])
 
 
+def with_diagonal(table: Table) -> Table:
+    """A road atlas leaves the diagonal out, so one city has no row and another no column. They get empty ones."""
+    if table.header is None or not len(table.columns) == len(table) + 1 == len(table.header):
+        return table
+    across, down = ([label.casefold() for label in labels] for labels in (table.header[1:], table.cells[:, 0]))
+    if len(down) < 2 or not (across[1:] == down[:-1] or across[:-1] == down[1:]) or across == down:
+        return table
+    if across[1:] == down[:-1]:  # the lower half
+        labels, padding = (*table.header[1:], str(table.cells[-1, 0])), ((1, 0), (0, 1))
+    else:
+        labels, padding = (str(table.cells[0, 0]), *table.header[1:]), ((0, 1), (1, 0))
+    body = np.pad(table.cells[:, 1:].astype(object), padding, constant_values="")
+    cells = np.column_stack([labels, body]).astype(table.cells.dtype if table.cells.dtype.kind == "T" else str)
+    return replace(table, header=(table.header[0], *labels), cells=cells, lines=np.pad(table.lines, padding[0], "edge"))
+
+
 def square_columns(table: Table) -> list[int]:
     """The columns of distances, after any labels; none if the table is not square."""
     first, *rest = table.columns
@@ -72,6 +88,9 @@ def cities_in_square(table: Table, columns: list[int], symmetric: bool | None) -
     given = ~(marked | (cells == ""))[:, columns]
     if not (given & given.T).any():  # Only in a half-filled matrix is it plain what such a mark means.
         cells[marked] = ""
+        if len(set(table.cells[np.arange(len(columns)), columns].tolist()) - {"", *_BLANKS}) > 1:
+            cause = "this half of a matrix seems to lack its diagonal; add that, with a 0 for each city"
+            raise table.error(cause)
     blanked = replace(table, cells=cells)
     matrix = np.column_stack([blanked.numbers(column, empty=np.nan, finite=False) for column in columns])
     for row, place in np.argwhere(matrix == -np.inf)[:1]:

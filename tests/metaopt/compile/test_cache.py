@@ -177,3 +177,14 @@ def test_loading_finished_code_does_not_import_the_compiler():
     script = "import sys, metaopt as m; m.solve('qap', 'random', m.Budget(iterations=1)); print('numba' in sys.modules)"
     answers = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
     assert answers[-1].strip() == "False"
+
+
+def test_an_objective_of_array_expressions_is_compiled_by_the_first_process_only(tmp_path):
+    (tmp_path / "plugin.py").write_text(
+        "import logging, sys, metaopt, numpy as np\n"
+        "logging.basicConfig(level=logging.INFO, stream=sys.stdout)\n"
+        "due = np.array([1, 2])\n"
+        "late = metaopt.compiled(lambda order: np.maximum(2 * order.cumsum() - due[order], 0).sum())\n"
+        "print(metaopt.evaluate(metaopt.define('late', metaopt.Permutation(2), late), [1, 0]).objective, 0)\n"
+    )
+    assert [run(tmp_path), run(tmp_path)] == [(True, 1, 0), (False, 1, 0)]

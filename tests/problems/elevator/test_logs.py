@@ -24,10 +24,15 @@ LOGS = [
     ("date,from,to\n2024-03-04 08:00:00,0,5\n2024-03-05 08:00:02,4,1\n", TWO_DAYS),
     ("t,timestamp,source,origin,to\n0,2024-03-04 08:00:00,app,0,5\n86402,2024-03-05 08:00:02,kiosk,4,1\n", TWO_DAYS),
     ("date,time,origin,destination\n2024-03-04,28800,0,5\n2024-03-05,28802,4,1\n", [(28800, 0, 5), (115202, 4, 1)]),
+    ("date,time,from,to\n2024-03-04,1899-12-30 08:00:00,0,5\n2024-03-05,1899-12-30 08:00:02,4,1\n", TWO_DAYS),
+    ("Y,M,D,time,from,to\n2024,3,31,08:00:00,0,5\n2024,4,1,08:00:02,4,1\n", TWO_DAYS),
+    ("YYYY,MM,DD,HH,MI,SS,from,to\n2024,03,31,08,00,00,0,5\n2024,04,01,08,00,02,4,1\n", TWO_DAYS),
+    ("wday,time,from,to\n1,08:00:00,0,5\n2,08:00:02,4,1\n", TWO_DAYS),
+    ("car,time,from,to\n1,08:00:00,0,5\n1,08:00:09,1,2\n2,08:00:02,4,1\n", [(0, 0, 5), (2, 4, 1), (9, 1, 2)]),
     ("minute,origin,destination\n0,0,5\n2,3,1\n", [(0, 0, 5), (120, 3, 1)]),
     *(
         (f"time,origin,destination,{name}\n0,0,5,3\n4,3,1,12\n9,6,0,0\n", CROWD)
-        for name in ("passengers", "Pax", "No. of People", "groupSize", "passenger_count", "count")
+        for name in ("passengers", "Pax", "No. of People", "groupSize", "passenger_count", "count", "psgrs")
     ),
     *(
         (f"time,origin,destination,{name}\n0,0,5,1\n4,3,1,2\n", [(0, 0, 5), (4, 3, 1)])
@@ -150,3 +155,21 @@ def test_damage_gives_a_message_or_calls(tmp_path, content):
         return
     assert rows
     assert all(time >= 0 and origin != destination for time, origin, destination in rows)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "advised"),
+    [(1, 2, "day"), (45362, 45363, "day"), (240331, 240401, "date (yymmdd)")],
+)
+def test_days_under_an_unknown_name_get_a_question_whose_advice_reads_them(tmp_path, first, second, advised):
+    rows = f",time,from,to\n{first},08:00:00,0,5\n{first},08:00:09,1,2\n{second},08:00:02,4,1\n"
+    with pytest.raises(InputError, match=f"could hold the days.*{re.escape(repr(advised))}"):
+        rows_of(saved(tmp_path, "k" + rows))
+    assert rows_of(saved(tmp_path, advised + rows)) == [(0, 0, 5), (9, 1, 2), (86402, 4, 1)]
+
+
+def test_one_real_date_in_the_times_beside_dates_that_change_gets_a_question(tmp_path):
+    with pytest.raises(InputError, match="every time bears the date 2024-06-01"):
+        rows_of(
+            saved(tmp_path, "date,time,from,to\n2024-03-04,2024-06-01 08:00,0,5\n2024-03-05,2024-06-01 08:02,4,1\n")
+        )

@@ -29,6 +29,8 @@ DISTANCES = [
     "i,j,cost\n" + NUMBERED,
     "city1,city2,d\n" + "".join(reversed(NUMBERED.splitlines(keepends=True))),
     ",A,B,C,D\nA,0,5,7,3\nB,-,0,4,9\nC,-,-,0,6\nD,-,-,-,0\n",
+    ",A,B,C\nB,5\nC,7,4\nD,3,9,6\n",
+    ",B,C,D\nA,5,7,3\nB,,4,9\nC,,,6\n",
     ",D,C,B,A\nA,3,7,5,\nB,9,4,,\nC,6,,,\nD,,,,\n",
 ]
 PLACES = [[52.5, 13.25], [-12.5, -77.75]]
@@ -179,3 +181,8 @@ def test_damage_gives_a_message_or_valid_cities(tmp_path, content):
         return
     assert len(cities.names) in (0, len(cities))
     assert np.isfinite(cities.coordinates).all() if cities.matrix is None else (cities.matrix > -INF).all()
+
+
+def test_a_bare_half_without_its_diagonal_does_not_lose_a_city(tmp_path):
+    with pytest.raises(InputError, match="lack its diagonal"):
+        metaopt.load_problem("tsp", saved(tmp_path, "5,,,\n7,4,,\n3,9,6,\n8,2,2,1\n"))
