@@ -48,9 +48,16 @@ class Ant(Struct):
         trails.refresh()
 
     def walk(self) -> None:
+        """A whole walk. It is compiled apart from a guided one, whose tests would slow each step."""
+        self._walk(False)
+
+    def walk_guided(self) -> None:
+        self._walk(self.guide.length > 0)
+
+    def _walk(self, guided: bool) -> None:
         """Where there is a guide: keep to it, leave it at its stretch, choose freely there, and rejoin it."""
         graph, colony, guide = self.graph, self.colony, self.guide
-        guided, first = guide.length > 0, guide.first
+        first = guide.first
         departed, end = first + guide.departures, first + guide.stretch
         path, length = colony.cells[colony.current], 0
         graph.begin()
@@ -142,13 +149,14 @@ class Ant(Struct):
         width, wheel, total = self.graph.width, self._wheel, 0.0
         if self.graph.fixed_heuristic:
             weights = self.trails.weights[row * width : (row + 1) * width]
-            kept = weights[shunned]
+            kept = 0.0
             if shunned >= 0:  # for this draw only: a test in the loop would slow every other one
-                weights[shunned] = 0.0
+                kept, weights[shunned] = weights[shunned], 0.0
             for slot in range(width):
                 total += weights[slot] * self.graph.is_open(row, slot)
                 wheel[slot] = total
-            weights[shunned] = kept
+            if shunned >= 0:
+                weights[shunned] = kept
         else:
             trails, favourite = self.trails.values[row * width : (row + 1) * width], self._rate(row)
             for slot in range(width):

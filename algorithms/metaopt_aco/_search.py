@@ -27,7 +27,7 @@ class AntSearch(Search):
         self.optimum = ant.optimum
         self.started = False
         self._tabulate = Routine(ant.tabulate if len(ant.trails.weights) + len(ant.trails.twins) else None)
-        self._walk = Routine(ant.walk)
+        self._walk = Routine(ant.walk_guided if ant.guide.stretch else ant.walk)
         self._retrace = Routine(ant.retrace, self.solution)
         self._walk_greedily = Routine(ant.graph.walk_greedily if greedy else None, self.solution, once=True)
         self._polish = Routine(neighbourhood.polish if neighbourhood else None, self.solution, self.optimum)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from types import FunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
@@ -121,6 +122,11 @@ class Block:
         if field.kind is float:
             return self._floats[field.word]
         return self._ints[field.word] if field.kind is int else bool(self._ints[field.word])
+
+    def reader(self, name: str) -> Callable[[], float]:
+        """A function that reads one number, many times as fast as its attribute does."""
+        field = self.fields[name]
+        return functools.partial((self._floats if field.kind is float else self._ints).__getitem__, field.word)
 
     def refresh(self, owner: Struct) -> None:
         """Take up changes to the arrays that had to be copied, such as the columns of a table."""

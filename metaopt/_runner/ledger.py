@@ -15,7 +15,7 @@ from metaopt._runner.objective import Objective
 from metaopt._runner.result import Improvement
 
 #: How often a search, however deep in its loops, comes up for the clock and Ctrl-C.
-_POLL_SECONDS = 0.0005
+_POLL_SECONDS = 0.0015
 _PROGRESS_SECONDS = 0.1
 
 

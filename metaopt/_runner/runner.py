@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from metaopt._compile.routine import Routine, together
+from metaopt._compile.struct import block_of
 from metaopt._core.algorithm import Algorithm
 from metaopt._core.budget import Budget
 from metaopt._core.problem import Problem, Searchable, names_of
@@ -94,14 +95,15 @@ class Runner:
             ledger.pause_at(next(count for turn in range(32) if (count := _LOST * 4**turn) > run.evaluations))
         next_look = _next_look(ledger.iterations) if self.observes else 0
         needs_upkeep = scorer.is_constrained or ledger.has_front
+        is_stopped, work = map(block_of(run).reader, ("stopped", "_work"))
         with contextlib.suppress(Stop):
-            while ledger.iterations < ledger.last_iteration and not run.stopped:
+            while ledger.iterations < ledger.last_iteration and not is_stopped():
                 if between_iterations is not None:
                     between_iterations()
                 ledger.iterations += 1
-                before = run._work
+                before = work()
                 step()
-                if run._work == before:
+                if work() == before:
                     run.charge(1.0)  # an iteration that tries nothing must still use the budget up
                 if needs_upkeep:
                     self._keep_up()
@@ -258,8 +260,8 @@ def _direction(sign: float) -> str:
 
 
 def _next_look(iterations: int) -> int:
-    """The next iteration after which the search is observed: each of the first 32, then 16 in every doubling."""
-    stride = 1 << max(0, iterations.bit_length() - 5)
+    """The next iteration after which the search is observed: each of the first 16, then 8 in every doubling."""
+    stride = 1 << max(0, iterations.bit_length() - 4)
     return (iterations // stride + 1) * stride
 
 

@@ -10,6 +10,8 @@ from statistics import median
 
 import bench
 
+#: Many short turns, since a shared machine's speed drifts within seconds.
+TURNS = 13
 COMMAND = ["run", "--problem", "sep", "--algo", "acs", "--evaluations", "10"]
 EXAMPLE = """
 import logging, time, numpy as np, metaopt
@@ -30,8 +32,10 @@ SPEED = """
 import json, runpy, sys, metaopt
 name, instance, algorithm, parameters = json.loads(sys.argv[1])
 problem = runpy.run_path(instance)["problem"] if name is None else metaopt.load_problem(name, instance)
-result = metaopt.solve(problem, metaopt.load_algorithm(algorithm, **parameters), metaopt.Budget(seconds=0.7), seed=1)
-print(result.evaluations / result.seconds)
+algorithm = metaopt.load_algorithm(algorithm, **parameters)
+for seed in sys.stdin:
+    result = metaopt.solve(problem, algorithm, metaopt.Budget(seconds=0.3), seed=int(seed))
+    print(result.evaluations / result.seconds, flush=True)
 """
 
 
@@ -76,17 +80,21 @@ def speed(options):
     cases += [("tsp", str(bench.tsplib("lin318")), "ga", plain), ("tsp", str(bench.tsplib("rat783")), "ils", {})]
     cases += [("sep", "paper1", "acs-elevator", {}), ("qap", None, "mmas", {})]
     cases += [(None, tutorial, name, plain if name == "ga" else {}) for name in ("random", "ga", "sa", "ils", "mmas")]
-    bench.header(
-        f"Evaluations a second over the earlier release's, median of {options.turns}", "Problem", "Algorithm", "Ratio"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        for case in cases:
-            arguments = ["-c", SPEED, json.dumps(case)]
-            turns = [
-                [float(run(each, "python", arguments, cache)[2]) for each in (options.new, options.old)]
-                for _ in range(options.turns)
-            ]
-            bench.row(Path(case[1] or case[0]).stem, f"`{case[2]}`", f"{median(new / old for new, old in turns):.2f}")
+    bench.header(f"Evaluations a second over the earlier release's, median of {TURNS}", "Problem", "Algorithm", "Ratio")
+    for case in cases:
+        with searcher(options.new, case) as new, searcher(options.old, case) as old:
+            ratio = median(rate(new, seed) / rate(old, seed) for seed in range(TURNS))
+        bench.row(Path(case[1] or case[0]).stem, f"`{case[2]}`", f"{ratio:.2f}")
+
+
+def searcher(environment, case):
+    command = [Path(environment, "bin", "python"), "-c", SPEED, json.dumps(case)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=environment)
+
+
+def rate(process, seed):
+    print(seed, file=process.stdin, flush=True)
+    return float(process.stdout.readline())
 
 
 if __name__ == "__main__":

@@ -36,7 +36,9 @@ def question_unnamed_days(table: Table, column: int, others: list[int]) -> None:
         ):
             continue
         if all(map(_LIKE_A_DATE.fullmatch, values)) or _goes_back_only_at(table, column, changes.tolist()):
-            advice = "head it 'day' for a count of up to 5 digits or 'date (yymmdd)' for that, write dates, or remove it"
+            advice = (
+                "head it 'day' for a count of up to 5 digits or 'date (yymmdd)' for that, write dates, or remove it"
+            )
             raise table.error(f"this column could hold the days of the times; {advice}", None, other)
 
 
