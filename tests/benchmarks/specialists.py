@@ -124,7 +124,7 @@ def memory(_):
     peaks = []
     for customers in (1000, 1000, 10_000):  # the first loads the code
         tracemalloc.start()
-        solve(metaopt.load_problem("cvrp", customers=customers), budget=Budget(evaluations=100), workers=1)
+        solve(metaopt.load_problem("cvrp", customers=customers), budget=Budget(evaluations=1000), workers=1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     bench.row("Allocated for `cvrp`, 10,000 customers over 1,000", f"{peaks[2] / peaks[1]:.1f}×")

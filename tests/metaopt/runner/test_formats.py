@@ -1,4 +1,4 @@
-"""What earlier releases wrote still opens. The files in fixtures/v1 are never written again."""
+"""What earlier releases wrote still opens. The files in fixtures/v1 and v2 are never written again."""
 
 import json
 import shutil
@@ -12,6 +12,7 @@ from metaopt._runner.checkpoint import Checkpoint
 from metaopt_qap import QuadraticAssignment
 
 V1 = Path(__file__).parents[2] / "fixtures" / "v1"
+V2 = V1.with_name("v2")
 PROBLEM = metaopt.load_problem("qap", size=8)
 ALGORITHM = metaopt.load_algorithm("mmas", local_search="none", ants=5)
 
@@ -30,6 +31,24 @@ def test_a_checkpoint_of_version_1_resumes_to_the_same_result(tmp_path):
     at_once = metaopt.solve(PROBLEM, ALGORITHM, metaopt.Budget(iterations=23), seed=1)
     assert (resumed.iterations, resumed.solution) == (23, at_once.solution)
     assert [entry.evaluations for entry in resumed.history] == [entry.evaluations for entry in at_once.history]
+
+
+@pytest.mark.parametrize("name", ["result.json", "front.json"])
+def test_a_result_of_version_2_opens_whole(name):
+    saved, result = json.loads((V2 / name).read_text()), metaopt.Result.load(V2 / name)
+    assert json.loads(result.to_json()).items() >= saved.items()
+    problem = metaopt.load_problem(result.problem, result.instance, **result.parameters["problem"])
+    points = result.front or result.alternatives
+    assert len(points) > 1
+    assert [metaopt.evaluate(problem, point.solution).objectives for point in points] == [p.objectives for p in points]
+
+
+@pytest.mark.filterwarnings("error::metaopt.MetaoptWarning")
+def test_a_checkpoint_of_version_2_resumes_with_its_workers_and_alternatives(tmp_path):
+    before, path = metaopt.Result.load(V2 / "result.json"), shutil.copy(V2 / "checkpoint.npz", tmp_path)
+    problem = metaopt.load_problem("cvrp", customers=14)
+    after = metaopt.solve(problem, budget=metaopt.Budget(evaluations=10), keep=3, checkpoint=path)
+    assert (after.evaluations, after.workers, after.alternatives) == (2010, 2, before.alternatives)
 
 
 def test_a_checkpoint_of_a_changed_algorithm_goes_on_from_its_best(tmp_path):
