@@ -24,7 +24,9 @@ _NO_DAYS |= {"passengers", "people", "persons", "pax", "count", "priority", "sta
 
 def question_unnamed_days(table: Table, column: int, others: list[int]) -> None:
     """Raise for a column that rises now and then: as dates would, or just where the clock goes back."""
-    for other in others if table.header else ():
+    if table.header is None:
+        return
+    for other in others:
         cells = table.cells[:, other]
         changes = np.flatnonzero(cells[1:] != cells[:-1])
         if not 0 < len(changes) < len(cells) - 1 or _NO_DAYS & set(words_of(table.header[other])):
