@@ -14,6 +14,8 @@ _EXPLORATION = 0.05
 _GREED = 0.7
 #: What has been learnt loses weight over about this many gains.
 _MEMORY = 3000.0
+#: The most tries that count for each change that was priced, and the least in all.
+_MOST_TRIES, _LEAST_TRIES = 4.0, 0.1
 
 
 @compiled
@@ -23,6 +25,8 @@ class Selection(Struct):
     def __init__(self, kinds: int) -> None:
         self.kinds = kinds
         self.gains, self.work, self.tries = np.zeros(kinds), np.zeros(kinds), np.zeros(kinds)
+        #: The tries that found a change to price.
+        self.priced = np.zeros(kinds)
         #: Each kind's share of the work.
         self.shares = np.full(kinds, 1.0 / kinds)
         self._successes = 0
@@ -38,15 +42,17 @@ class Selection(Struct):
 
     def note(self, kind: int, work: float, gain: float) -> None:
         self.tries[kind] += 1.0
+        self.priced[kind] += work > 0.0
         self.work[kind] += work
         self.gains[kind] += gain
         self._successes += gain > 0.0
 
     def update(self) -> None:
         gains, work, tries, shares = self.gains, self.work, self.tries, self.shares
-        all_gains = all_work = all_tries = total = 0.0
+        all_gains = all_work = all_priced = total = 0.0
         for kind in range(self.kinds):
-            all_gains, all_work, all_tries = all_gains + gains[kind], all_work + work[kind], all_tries + tries[kind]
+            all_gains, all_work = all_gains + gains[kind], all_work + work[kind]
+            all_priced += self.priced[kind]
         if all_work == 0.0:
             return
         # Until it has been tried for a while, a kind counts as an average one.
@@ -58,7 +64,10 @@ class Selection(Struct):
         running, fading = 0.0, _MEMORY / (_MEMORY + self._successes)
         for kind in range(self.kinds):
             shares[kind] = (1.0 - _EXPLORATION) * shares[kind] / total + _EXPLORATION / self.kinds
-            running += shares[kind] * (tries[kind] + 1.0) / (work[kind] + all_work / all_tries)
+            # A kind that seldom finds a change does no work, and would be drawn without end to fill its share.
+            counted = min(tries[kind] + 1.0, _MOST_TRIES * self.priced[kind] + _LEAST_TRIES)
+            running += shares[kind] * counted / (work[kind] + all_work / all_priced)
+            self.priced[kind] *= fading
             self._chances[kind] = running
             gains[kind], work[kind], tries[kind] = gains[kind] * fading, work[kind] * fading, tries[kind] * fading
         self._successes = place = 0

@@ -101,6 +101,8 @@ def test_a_cost_of_zero_on_sep(algorithm, solve_soundly):
 
 def test_maximising_the_negative_is_the_same_search(problem, algorithm, altered, course):
     mirrored = altered(problem, lambda value, _: -value, maximise=not problem.maximise)
+    if problem.constraints:  # which the altered one lacks
+        problem = altered(problem, lambda value, _: value, problem.maximise)
     one, other = (metaopt.solve(each, algorithm, Budget(evaluations=200), seed=1) for each in (problem, mirrored))
     assert course(one) == course(other)
     assert one.objective == -other.objective

@@ -66,7 +66,7 @@ class Subset(Space):
             isinstance(x, bool | np.bool_) for x in solution
         )
         if is_mask and self._item_labels is None:
-            raise InputError("a subset is a list of its members, not of truth values: write np.flatnonzero(mask)")
+            raise InputError("a subset is a list of its members, not of true or false: write np.flatnonzero(mask)")
         return np.sort(super().encode(solution))
 
     def decode(self, values: Ints) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from metaopt_tsp._cities import HALF_ZEROS, Cities, is_half_zeros, mirrored, too
 from metaopt_tsp._tables.columns import counts_up, is_count, shown, title
 
 _BLANKS = ["-", "--", "–", "—", ".", "x", "X", "*", "NA", "N/A", "n/a", "nan", "NaN", "null"]
+_POSITIVE = re.compile(r"[0.,]*[1-9]")
 
 
 def with_numbered_header(table: Table) -> Table:
@@ -88,7 +90,8 @@ def cities_in_square(table: Table, columns: list[int], symmetric: bool | None) -
     given = ~(marked | (cells == ""))[:, columns]
     if not (given & given.T).any():  # Only in a half-filled matrix is it plain what such a mark means.
         cells[marked] = ""
-        if len(set(table.cells[np.arange(len(columns)), columns].tolist()) - {"", *_BLANKS}) > 1:
+        diagonal = table.cells[np.arange(len(columns)), columns].tolist()
+        if len(set(diagonal)) > 1 and all(_POSITIVE.match(cell) for cell in diagonal):
             cause = "this half of a matrix seems to lack its diagonal; add that, with a 0 for each city"
             raise table.error(cause)
     blanked = replace(table, cells=cells)

@@ -42,3 +42,11 @@ def test_tabu_search_climbs_out_and_does_not_step_straight_back():
     seen, _ = costs("tabu", 12)
     assert seen[0] >= optimum
     assert len(set(seen)) > 3
+
+
+def test_lns_spends_its_budget_on_changes_though_most_of_its_kinds_are_impossible():
+    calls = []
+    problem = metaopt.define("five", metaopt.Subset(40, count=5), lambda chosen: calls.append(1) or chosen.sum())
+    result = metaopt.solve(problem, "lns", metaopt.Budget(evaluations=5000), seed=1)
+    assert result.objective == 10
+    assert len(calls) > 4900

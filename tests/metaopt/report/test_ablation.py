@@ -53,7 +53,7 @@ def test_a_variant_that_is_in_the_study_already_is_not_run_twice(tmp_path):
     state, analysis = run(tmp_path, [Learner(), Learner(rate=0), Learner(polish=0)], runs=1)
     assert (state.total, state.computed) == (4, 4)
     assert analysis.cases[0].ablations[0].variant == "learner rate=0.0"
-    assert "learning is undecided (too few runs)" in on_ablation(analysis.cases[0])
+    assert "too few runs to decide" in on_ablation(analysis.cases[0])
 
 
 def test_it_follows_the_direction_and_pairs_the_draws(tmp_path):
