@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numbers
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
 from numba.core.base import BaseContext
@@ -17,12 +19,23 @@ from metaopt._compile.struct import WORD
 I64 = ir.IntType(64)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slot:
-    """What Numba finds in place of the value."""
+    """What Numba finds in place of the value.
+
+    Numba drops the branch that a constant rules out. A slot refuses to be tested, which keeps both.
+    """
 
     symbol: str
     datum: Datum
+
+    def __bool__(self) -> bool:
+        raise TypeError("the value is not known until the code is loaded")
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self) if isinstance(other, Slot | numbers.Number | np.generic) else NotImplemented
+
+    __hash__ = object.__hash__
 
 
 @typeof_impl.register(Slot)  # type: ignore[untyped-decorator]

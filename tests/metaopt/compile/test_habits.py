@@ -167,3 +167,33 @@ def test_one_threads_compiling_does_not_stop_anothers_clock(monkeypatch):
     assert clock.run_clock() - began == pytest.approx(6.0)
     compile_for_six_seconds()
     assert clock.run_clock() - began == pytest.approx(6.0)
+
+
+@pytest.mark.filterwarnings("error::metaopt.MetaoptWarning")
+def test_a_branch_on_a_number_from_outside_follows_each_instance(caplog):
+    def make(mode, rate, other):
+        pair = mode, other
+
+        @metaopt.compiled
+        def branches(order, default=mode):
+            total = 1 if mode == 2 else 0
+            total += 2 if mode != other else 0
+            total += 4 if mode else 0
+            total += 8 if not rate else 0
+            total += 16 if mode in (0, 1) else 0
+            total += 32 if rate > 0.25 else 0
+            total += 64 if pair == (2, 2) else 0
+            total += 128 if 1 in pair else 0
+            total += 256 if default == 1 else 0
+            total += 512 if pair[0] == 2 and rate == 0.5 else 0
+            return total + 1024 * order[mode]
+
+        return branches
+
+    for turn, numbers in enumerate([(2, 0.5, 2), (0, 0.0, 1), (1, 0.125, 2)]):
+        function = make(*numbers)
+        caplog.clear()
+        with caplog.at_level("INFO", "metaopt.compile"):
+            score = metaopt.evaluate(metaopt.define("modes", metaopt.Permutation(3), function), [2, 0, 1])
+        assert score.objective == function([2, 0, 1])
+        assert turn == 0 or not caplog.records
