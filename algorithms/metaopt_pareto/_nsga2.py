@@ -40,7 +40,7 @@ class _Generations(Search):
             np.zeros((len(run.costs()), room)),
             np.zeros(room, np.int64),
         )
-        self._covers = np.zeros(room, np.int64)
+        self._covers, self._merged = np.zeros(room, np.int64), np.zeros(room, np.int64)
         self.started = False
         self.mother, self.father, self.child = (run.new_solution() for _ in range(3))
         variation, child = problem.variation(run), self.child
@@ -95,7 +95,7 @@ class _Generations(Search):
         self._rank(members)
         for place in members:
             self._keys[place] = self.ranks[place]
-        _sort(members, self._keys)
+        self._sort(members, self._keys)
         first = 0
         while first < self.size:
             last = first
@@ -105,7 +105,7 @@ class _Generations(Search):
             if last > self.size:
                 for place in members[first:last]:
                     self._keys[place] = -self.crowding[place]
-                _sort(members[first:last], self._keys)
+                self._sort(members[first:last], self._keys)
             first = last
 
     def _rank(self, members: Ints) -> None:
@@ -113,8 +113,8 @@ class _Generations(Search):
         not, the one that breaks less."""
         costs, ranks, covers, violations = self._sorted, self._sorted_ranks, self._covers, self.violations
         for objective in range(len(costs) - 1, -1, -1):
-            _sort(members, self.costs[objective])
-        _sort(members, violations)
+            self._sort(members, self.costs[objective])
+        self._sort(members, violations)
         highest = -1
         for turn in range(len(members)):
             place, is_twin = members[turn], turn > 0 and violations[members[turn]] == violations[members[turn - 1]]
@@ -139,7 +139,7 @@ class _Generations(Search):
             self.crowding[place] = 0.0
         for objective in range(len(self.costs)):
             costs = self.costs[objective]
-            _sort(members, costs)
+            self._sort(members, costs)
             width = costs[members[-1]] - costs[members[0]]
             self.crowding[members[0]] = self.crowding[members[-1]] = math.inf
             for turn in range(1, len(members) - 1 if width > 0.0 else 0):
@@ -148,13 +148,20 @@ class _Generations(Search):
     def report_behaviour(self) -> dict[str, float]:
         return {"share of the first rank": float((self.ranks[self.members[: self.size]] == 0).mean())}
 
-
-def _sort(members: Ints, keys: Floats) -> None:
-    """By insertion, which is stable, and quick at a population's size."""
-    for turn in range(1, len(members)):
-        member, place = members[turn], turn
-        key = keys[member]
-        while place > 0 and keys[members[place - 1]] > key:
-            members[place] = members[place - 1]
-            place -= 1
-        members[place] = member
+    def _sort(self, members: Ints, keys: Floats) -> None:
+        """By merging, which is stable. numpy's sorts would take seconds to compile."""
+        count, merged, width, is_sorted = len(members), self._merged, 1, True
+        for place in range(1, count):
+            is_sorted &= keys[members[place - 1]] <= keys[members[place]]
+        while width < count and not is_sorted:
+            for first in range(0, count, 2 * width):
+                middle, last = min(first + width, count), min(first + 2 * width, count)
+                left, right = first, middle
+                for place in range(first, last):
+                    one, other = members[min(left, middle - 1)], members[min(right, last - 1)]
+                    is_left = (right == last) | ((left < middle) & (keys[one] <= keys[other]))
+                    merged[place] = one if is_left else other
+                    left, right = left + is_left, right + 1 - is_left
+            for place in range(count):
+                members[place] = merged[place]
+            width *= 2

@@ -7,6 +7,8 @@ from matplotlib.figure import SubFigure
 
 from metaopt import Floats, Ints
 
+_MOST_NUMBERED = 60
+
 
 def draw_map(figure: SubFigure, coordinates: Floats, routes: list[Ints]) -> None:
     """The legs from and to the depot are faint, or they would hide the rest."""
@@ -17,6 +19,8 @@ def draw_map(figure: SubFigure, coordinates: Floats, routes: list[Ints]) -> None
         axes.plot(x[nodes], y[nodes], "-o", color=colour, linewidth=thickness, markersize=2.5 * thickness)
         ends = [nodes[0], 0, nodes[-1]]
         axes.plot(x[ends], y[ends], "--", color=colour, linewidth=0.6 * thickness, alpha=0.5, zorder=1)
+    for customer in range(1, len(x) if len(x) <= _MOST_NUMBERED else 0):
+        axes.annotate(str(customer), (x[customer], y[customer]), (3, 3), textcoords="offset points", fontsize="small")
     axes.plot(x[0], y[0], "s", color="black", label="depot")
     axes.set_aspect("equal", "datalim")
     axes.set_title(f"{len(routes)} route{'s' * (len(routes) != 1)}", loc="left", fontsize="medium")

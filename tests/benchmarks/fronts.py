@@ -68,10 +68,33 @@ def pymoo_front(name, stop, seed, like_ours=False):
         problem = problem_of(lambda x: {"F": -(x @ profit), "G": x @ weight - capacity}, **sizes)
         flips = BitflipMutation(prob=0.9, prob_var=1.5 / len(profit))
         operators = {"sampling": BinaryRandomSampling(), "crossover": UniformCrossover(), "mutation": flips}
-        operators |= {} if like_ours else {"repair": type("Drop", (Repair,), {"_do": drop_until_it_fits})()}
+        repair = {"repair": type("Drop", (Repair,), {"_do": drop_until_it_fits})()}
+        operators |= subset_operators(seed) if like_ours else repair
     began = time.perf_counter()
     found = minimize(problem, NSGA2(100, eliminate_duplicates=not like_ours, **operators), stop, seed=seed)
     return found.F, found.algorithm.evaluator.n_eval / (time.perf_counter() - began)
+
+
+def subset_operators(seed):
+    """As a Subset's: samples of every density, and a mutation that flips one or two items."""
+    from pymoo.core.mutation import Mutation
+    from pymoo.core.sampling import Sampling
+
+    rng = np.random.default_rng(seed)
+
+    def sample(_, problem, count, **options):
+        return rng.random((count, problem.n_var)) < rng.random((count, 1))
+
+    def flip(_, problem, x, **options):
+        x, rows = x.copy(), np.arange(len(x))
+        for chosen in (rows, rows[rng.random(len(x)) < 0.5]):
+            x[chosen, rng.integers(problem.n_var, size=len(chosen))] ^= True
+        return x
+
+    return {
+        "sampling": type("AnyDensity", (Sampling,), {"_do": sample})(),
+        "mutation": type("OneOrTwo", (Mutation,), {"_do": flip})(prob=0.9),
+    }
 
 
 def auto(options):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from metaopt._compile.struct import compiled
 from metaopt._core.box import Box
 from metaopt._core.run import Run
 from metaopt._core.variation import Variation
 from metaopt._model.solution import Solution
 
-#: The distribution indices of both operators: the larger, the closer a child stays to its parent.
-_CROSSOVER_INDEX, _MUTATION_INDEX = 15.0, 20.0
+#: The distribution index: the larger, the closer a mutant stays to its parent.
+_MUTATION_INDEX = 20.0
 
 
 @compiled
@@ -24,6 +28,7 @@ class VectorVariation(Variation):
     def __init__(self, run: Run, box: Box) -> None:
         super().__init__(run)
         self.box = box
+        self._blended = np.zeros(box.size, np.int64)
 
     def sample(self, solution: Solution) -> None:
         solution.size = 0
@@ -31,24 +36,35 @@ class VectorVariation(Variation):
             solution.append(self.box._draw(position, self.rng))
 
     def cross(self, mother: Solution, father: Solution, child: Solution) -> None:
-        box = self.box
-        child.size = 0
+        """The positions to blend are listed first, as a branch at each would be mispredicted half the time."""
+        box, blended, count = self.box, self._blended, 0
+        child.size = mother.size
         for position in range(mother.size):
-            hers, his, is_hers = mother.values[position], father.values[position], self.rng.below(2) == 1
-            if box._is_narrow(position) or is_hers or hers == his:
-                child.append(hers if is_hers else his)
-            else:
-                child.append(
-                    box.value_at(position, self._blend(box.fraction(position, hers), box.fraction(position, his)))
-                )
+            hers, his, is_hers = mother.values[position], father.values[position], self.rng.below(2)
+            child.values[position], blended[count] = hers if is_hers else his, position
+            count += (1 - is_hers) * (hers != his) * (not box._is_narrow(position))
+        for position in blended[:count]:
+            one, other = (
+                box.fraction(position, mother.values[position]),
+                box.fraction(position, father.values[position]),
+            )
+            child.values[position] = box.value_at(position, self._blend(one, other))
 
     def _blend(self, one: float, other: float) -> float:
-        """One of the two children, with the spread cut off at the bounds."""
-        low, high, way = min(one, other), max(one, other), 2 * self.rng.below(2) - 1
-        room = 1.0 + 2.0 * (1.0 - high if way > 0 else low) / max(high - low, 1e-300)
-        draw = self.rng.uniform() * (2.0 - min(room, 1e15) ** -(_CROSSOVER_INDEX + 1.0))
-        spread = (draw if draw <= 1.0 else 1.0 / (2.0 - draw)) ** (1.0 / (_CROSSOVER_INDEX + 1.0))
-        return float(0.5 * (low + high + way * spread * (high - low)))
+        """One of the two children, with the spread cut off at the bounds.
+
+        The distribution index is 15, so its powers are four squares and four roots, which are far quicker than `**`.
+        """
+        low, high, is_up = min(one, other), max(one, other), self.rng.below(2)
+        gap = max(high - low, 1e-300)
+        beyond = gap / (gap + 2.0 * (is_up * (1.0 - high) + (1 - is_up) * low))
+        for _ in range(4):
+            beyond *= beyond
+        draw = self.rng.uniform() * (2.0 - beyond)
+        spread = min(draw, 1.0) / min(2.0 - draw, 1.0)
+        for _ in range(4):
+            spread = math.sqrt(spread)
+        return float(0.5 * (low + high + (2 * is_up - 1) * spread * (high - low)))
 
     def mutate(self, solution: Solution) -> None:
         box, rng, values = self.box, self.rng, solution.values
