@@ -37,7 +37,7 @@ def test_the_same_seed_and_workers_give_the_same_result_with_an_exact_count():
 
 
 def test_a_named_algorithm_has_one_worker():
-    assert metaopt.solve(problem_with(), "ils", Budget(evaluations=500)).workers == 1
+    assert metaopt.solve(problem_with(), "ils", Budget(evaluations=3000), seed=1).workers == 1
 
 
 def test_a_worker_that_dies_costs_neither_the_result_nor_the_budget():
@@ -82,7 +82,7 @@ def test_what_cannot_be_sent_runs_on_one_core_unless_more_were_asked_for(monkeyp
     lock = threading.Lock()
     problem = problem_with(lambda: lock.locked())
     with pytest.warns(metaopt.MetaoptWarning, match="uses one core"):
-        assert metaopt.solve(problem, budget=Budget(evaluations=2000)).workers == 1
+        assert metaopt.solve(problem, budget=Budget(evaluations=2000), seed=1).workers == 1
     with pytest.raises(metaopt.InputError, match="workers=1"):
         metaopt.solve(problem, workers=2)
 
