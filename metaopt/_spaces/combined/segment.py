@@ -11,9 +11,7 @@ from metaopt._compile.struct import Struct, compiled
 from metaopt._core.run import Run, Stop
 from metaopt._core.space import Space
 from metaopt._memory import Ints
-from metaopt._model.archive import Archive
-from metaopt._model.calls import Frame
-from metaopt._model.scorer import WHOLE, BadCostError, Form, Scorer
+from metaopt._model.scorer import BadCostError
 from metaopt._model.solution import Solution
 
 
@@ -57,8 +55,7 @@ def run_for(segment: Segment, run: Run, whole: Solution | None = None) -> Run:
 
     cost = None if whole is None else _Embedding(run, segment, whole).cost
     objective = GuardedRoutine(cost, unwind if is_compiling() or cost is None else cost, Solution(0))
-    scorer = Scorer(Form(WHOLE, 1, (1.0,), (False,), 0), objective, Frame(1, 0), 0, Archive(0, 1, 0))
-    inner = Run(objective, segment.size, 0, scorer=scorer)
+    inner = Run(objective, segment.size, 0)
     inner.rng, inner.best.cost, inner._next_poll = run.rng, -math.inf, math.inf
     return inner
 
