@@ -34,7 +34,7 @@ _NOT_THE_USERS = (Path(__file__).parents[2], Path(sysconfig.get_path("purelib"))
 
 def explain(error: Exception, request: Request) -> InputError:
     """A short error for code that does not compile."""
-    text = _COLOUR.sub("", str(error))
+    text = _COLOUR.sub("", Exception.__str__(error))
     lines = [line.strip() for line in text.splitlines()]
     cause = next((line for line in lines if line and not line.startswith(_NOISE)), type(error).__name__)
     if cause.startswith("No implementation of function"):

@@ -93,18 +93,16 @@ class LeanLower(lowering.Lower):  # type: ignore[misc]
 
     def lower_call(self, result: Any, expression: Any) -> Any:
         function, builder = self.typeof(expression.func.name), self.builder
-        name, kinds = getattr(function, "typing_key", None), [self.typeof(each.name) for each in expression.args]
+        name = getattr(function, "typing_key", None)
+        kinds = [types.unliteral(self.typeof(each.name)) for each in expression.args]
         if isinstance(function, types.Function) and not expression.kws and not expression.vararg:
             if name is bool and kinds == [types.boolean]:
                 return self.operand(expression.args[0], result)
             if name in (min, max) and self._are_alike(expression):
                 return self._extreme(name, expression, result)
-            if (
-                name in (int, float)
-                and kinds[0] in (*_INSTRUCTIONS, types.boolean)
-                and result == (types.int64 if name is int else types.float64)
-            ):
-                return self.operand(expression.args[0], result)
+            if name in (int, float) and kinds in ([types.int64], [types.float64], [types.boolean]):
+                kind = types.int64 if name is int else types.float64
+                return self.context.cast(builder, self.operand(expression.args[0], kind), kind, result)
             if name is len and isinstance(kinds[0], types.Array) and kinds[0].ndim:
                 length = self._field(expression.args[0], "shape", 0)
                 return self.context.cast(builder, length, types.intp, result)

@@ -161,7 +161,8 @@ class PartCompiler(Compiler):  # type: ignore[misc]
         except Exception as error:  # not all of Numba's errors say where they arose
             code = function.__code__
             line = getattr(getattr(error, "loc", None), "line", code.co_firstlineno)
-            error.args = (f'{error}\nFile "{code.co_filename}", line {line}', *error.args[1:])
+            message = Exception.__str__(error)  # a KeyError's own form is quoted
+            error.args = (f'{message}\nFile "{code.co_filename}", line {line}', *error.args[1:])
             raise
         # Numba files a function under its entry point. Any distinct built-in serves, as none is called.
         handle = object().__sizeof__

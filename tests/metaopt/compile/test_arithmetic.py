@@ -20,6 +20,7 @@ DATA = {
     "flag": np.array([True, True, False, False]),
     "real": np.array([0.5, -2.0, 0.0, 1e10]),
 }
+NUMBERS = {"none": 0, "some": 3, "half": 0.5, "yes": True, "no": False}
 OPERATORS = ["+", "-", "*", "//", "%", "/", "+", "-", "*", "<"]
 FUNCTIONS = ["abs({})", "int({})", "float({})", "(-{})", "max({}, 2)", "min({}, 1)", "({} ** 2)", "math.sqrt({})"]
 
@@ -27,7 +28,10 @@ FUNCTIONS = ["abs({})", "int({})", "float({})", "(-{})", "max({}, 2)", "min({}, 
 def expression(rng, depth):
     if depth == 0:
         item = f"{rng.choice(list(DATA))}[x[{rng.choice((1, 2))}]]"
-        return rng.choice([item, item, f"int({item})", rng.choice(["2", "0", "300", "1.5", "len(x)"])])
+        return rng.choice([item, item, f"int({item})", rng.choice(["2", "0", "300", "1.5", "len(x)", *NUMBERS])])
+    if rng.random() < 0.2:  # Numba drops a branch whose test it takes for a constant
+        test = rng.choice(["{}", "not {}", "{} > 1", "{} == 0", "{} < x[1]"]).format(rng.choice(list(NUMBERS)))
+        return f"(float({expression(rng, depth - 1)}) if {test} else float({expression(rng, depth - 1)}))"
     if rng.random() < 0.3:
         return rng.choice(FUNCTIONS).format(expression(rng, depth - 1))
     return f"({expression(rng, depth - 1)} {rng.choice(OPERATORS)} {expression(rng, rng.randrange(depth))})"
@@ -45,7 +49,7 @@ def compare(expressions):
     lines = "".join(f"    if x[0] == {at}: return float({text})\n" for at, text in enumerate(expressions))
     space, objectives = metaopt.IntegerVector(3, 0, max(len(expressions), 3)), []
     for decorate in (lambda function: function, metaopt.compiled):
-        scope = DATA | {"math": math, "np": np, "__name__": "generated"}
+        scope = DATA | NUMBERS | {"math": math, "np": np, "__name__": "generated"}
         exec(f"def f(x):\n{lines}    return 0.0", scope)
         objectives.append(Objective(metaopt.define("generated", space, decorate(scope["f"]))))
     plain, fast = objectives
@@ -93,6 +97,11 @@ def test_ordinary_arithmetic_stays_in_machine_code():
     level = DATA["u8"]
     with warnings.catch_warnings(action="error"):
         assert score(lambda x: abs(int(level[x[1]]) - int(level[x[2]])) + x[0] * level[x[2]]) == 597
+
+
+def test_constants_can_be_converted():
+    is_set = False
+    assert score(lambda x: float(1) + int(2.5) + float(is_set) + int(not is_set) + float(2 // 2) + x[0]) == 7
 
 
 def test_python_answers_where_machine_code_cannot_and_the_line_is_named():
