@@ -57,6 +57,12 @@ def date_in(cell: str) -> str:
         return ""
 
 
+def shared_date(cells: list[str]) -> str:
+    """The date that every timestamp bears; nothing if they differ."""
+    first = date_in(cells[0])
+    return first if all(date_in(cell) == first for cell in cells) else ""
+
+
 def parse_clocks(cells: list[str], pattern: str, is_dated: bool) -> tuple[Seconds, bool]:
     """The cells as seconds, and whether they hold their own dates. `is_dated` says that other columns do."""
     if all(map(_DOTTED.fullmatch, cells)) and _are_dotted_clocks(cells, pattern, is_dated):

@@ -10,7 +10,7 @@ import numpy as np
 
 from metaopt._reading.cells import UNCALCULATED, quoted
 from metaopt._reading.names import time_unit, words_of
-from metaopt._reading.times.clocks import date_in, is_clock
+from metaopt._reading.times.clocks import date_in, is_clock, shared_date
 from metaopt._reading.times.counts import HOUR, is_duration
 from metaopt._reading.times.dates import is_date, is_weekday, lacks_year
 from metaopt._reading.times.unnamed import question_unnamed_days
@@ -88,9 +88,7 @@ def _days_beside_one_date(
     table: Table, column: int, named: dict[str, int], others: list[int], stem: set[str]
 ) -> dict[str, int]:
     """Databases and pandas put one made-up date before every time of day, and keep the real ones apart."""
-    cells = table.cells[:, column].tolist()
-    own = str(date_in(cells[0]))
-    if not all(own in cell for cell in cells):
+    if not (own := shared_date(table.cells[:, column].tolist())):
         return {}
     is_made_up = bool(_MADE_UP.search(own))
     days = _day_parts(table, column, named, others if is_made_up else list(named.values()), stem)

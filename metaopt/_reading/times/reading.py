@@ -12,7 +12,7 @@ import numpy as np
 from metaopt._errors import MetaoptWarning
 from metaopt._reading.cells import CellError, quoted
 from metaopt._reading.names import time_pattern, time_unit
-from metaopt._reading.times.clocks import date_in, is_clock, parse_clocks
+from metaopt._reading.times.clocks import date_in, is_clock, parse_clocks, shared_date
 from metaopt._reading.times.counts import (
     DAY,
     HOUR,
@@ -54,7 +54,7 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
     column = parts.get("time", parts.get("hour", min(parts.values())))
     if kind == "count":
         return seconds if days is None else _dated_counts(table, column, seconds, DAY * (days - days.min()))
-    if kind == "timestamp" and days is not None and _has_one_date(table, column):
+    if kind == "timestamp" and days is not None and shared_date(table.cells[:, column].tolist()):
         seconds = seconds + DAY * (days - days.min())
     if kind == "clock":
 
@@ -65,10 +65,6 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
             seconds = seconds + DAY * (midnights_passed(seconds, warn) if days is None else days - days.min())
     # Rounding takes away the noise that adding whole days leaves in fractions of a second.
     return np.round(seconds - float(seconds.min()), 6)
-
-
-def _has_one_date(table: Table, column: int) -> bool:
-    return len(set(map(date_in, table.cells[:, column].tolist()))) == 1
 
 
 def _dated_counts(table: Table, column: int, seconds: Seconds, midnights: Days) -> Seconds:
