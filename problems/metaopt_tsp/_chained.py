@@ -5,8 +5,6 @@ They are classes of their own, so that a plain instance pays nothing for them.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from metaopt import Floats, Ints, PermutationVariation, Run, Solution, compiled
@@ -67,11 +65,7 @@ class ChainGraph(TourGraph):
         self._run_through()
 
     def detour(self) -> bool:
-        nearest, least = NOBODY, math.inf
-        for city in range(self.rows):
-            if self.unvisited[city] and self.distances.between(self.city, city) < least:
-                nearest, least = city, self.distances.between(self.city, city)
-        self.visit(nearest, least)
+        self.visit_nearest()
         self._run_through()
         return True
 

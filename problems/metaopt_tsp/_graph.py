@@ -79,6 +79,14 @@ class TourGraph(ConstructionGraph):
         self.visit(nearest, self.distances.between(self.city, nearest))
         return True
 
+    def visit_nearest(self) -> None:
+        """By a scan of every city, for walks that `_remaining` cannot follow."""
+        nearest, least = NOBODY, math.inf
+        for city in range(self.rows):
+            if self.unvisited[city] and self.distances.between(self.city, city) < least:
+                nearest, least = city, self.distances.between(self.city, city)
+        self.visit(nearest, least)
+
     def detour_along(self, solution: Solution) -> bool:
         tour = solution.values
         if tour[self._places[self.city]] != self.city:
@@ -150,12 +158,8 @@ class TourStates(TourGraph, StateGraph):
         self.still_to_pay -= self.dues[city]
 
     def detour(self) -> bool:
-        """A plain scan, as a restored state does not have the walk that led to it."""
-        nearest, least = NOBODY, math.inf
-        for city in range(self.rows):
-            if self.unvisited[city] and self.distances.between(self.city, city) < least:
-                nearest, least = city, self.distances.between(self.city, city)
-        self.visit(nearest, least)
+        """A restored state does not have the walk that led to it."""
+        self.visit_nearest()
         return True
 
     def estimate(self) -> float:
