@@ -12,6 +12,8 @@ from metaopt_elevator._calls.floors import Floors
 from metaopt_elevator._calls.labels import LOBBIES, is_lettered, is_plain, spelling, usual_number
 
 _NAMES_SHOWN = 30
+#: A log with this many visits for each floor that it names would hardly miss one that people use.
+_WELL_USED = 10
 
 
 def to_levels(
@@ -52,9 +54,14 @@ def _unplaced(name: str, names: list[str], floors: Floors) -> str:
 
 
 def skipped_number(ends: NDArray[np.int64], floors: Floors) -> str | None:
-    """Why the building may lack a floor 0 or 13, which would otherwise be travelled past."""
+    """Why the building may lack a floor 0, 13 or one that ends in 4, which would otherwise be travelled past."""
     used = set(np.unique(ends).tolist())
-    missing = [number for number in (0, 13) if number not in used and {number - 1, number + 1} <= used]
+    is_busy = ends.size >= _WELL_USED * len(used)
+    # A gap of two is still telling, as 13 and 14 go together. A longer one is an express zone, or chance.
+    reach = 2 if is_busy else 1
+    above, below = ({number + way * step for number in used for step in range(1, reach + 1)} for way in (1, -1))
+    gaps = sorted((above & below) - used)
+    missing = [number for number in gaps if number in (0, 13) or (is_busy and number > 0 and number % 10 == 4)]
     if 0 not in used and 0 not in missing and min(used) < 0 < max(used) and min(used) in floors.names:
         missing.insert(0, 0)  # Above B1 comes G in some countries, and 1 in others.
     if floors.numbers or not missing:

@@ -1,6 +1,7 @@
 """Floors with names, and buildings that skip a number."""
 
 import re
+import warnings
 
 import pytest
 from matplotlib.figure import Figure
@@ -63,6 +64,25 @@ def test_the_advice_on_a_skipped_number_makes_the_trip_one_floor(tmp_path, trip,
     problem = metaopt.load_problem("sep", path, floor_names=re.search(r"floor_names=(.*)", str(caught[0].message))[1])
     assert metaopt.evaluate(problem, solution).metrics["ride_mean"] == problem.settings.floor_time
     assert problem.space.decode(problem.space.encode(solution)) == solution
+
+
+def busy_log(floors):
+    return "".join(f"{10 * turn},{floors[0]},{floor}\n" for turn, floor in enumerate(floors[1:] * 10))
+
+
+@pytest.mark.parametrize(
+    ("floors", "advice"),
+    [([1, 2, 3, 5, 6], "1..3,5,6"), ([10, 11, 12, 15, 16], "10..12,15,16"), ([10, 11, 14, 15], "10..12,14,15")],
+)
+def test_a_busy_log_shows_other_skipped_numbers(tmp_path, floors, advice):
+    with pytest.warns(MetaoptWarning, match=f"floor_names={advice}$"):
+        metaopt.load_problem("sep", saved(tmp_path, busy_log(floors)))
+
+
+@pytest.mark.parametrize("calls", [busy_log([1, 15, 16, 17]), busy_log([5, 6, 8, 9]), "0,3,5\n"])
+def test_an_express_zone_or_a_quiet_floor_is_no_skipped_number(tmp_path, calls):
+    with warnings.catch_warnings(action="error"):
+        assert metaopt.load_problem("sep", saved(tmp_path, calls)).settings.floor_names is None
 
 
 @pytest.mark.parametrize("online", [False, True])
