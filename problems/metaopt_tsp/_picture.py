@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.figure import SubFigure
+from matplotlib.patheffects import withStroke
 
 from metaopt import Ints
 from metaopt_tsp._cities import Cities
@@ -37,10 +38,8 @@ def draw_tour(figure: SubFigure, cities: Cities, order: Ints, closed: bool) -> N
     for index, edge in enumerate(cities.fixed_edges):
         axes.plot(x[edge], y[edge], color="C1", linewidth=2 * thickness, label=None if index else "fixed edge")
     for city in order if len(order) <= _LABELLED else ():
-        place = x[city], y[city]
-        axes.annotate(
-            _short(cities, city), place, (3, 3), textcoords="offset points", fontsize="x-small", parse_math=False
-        )
+        label = axes.annotate(_short(cities, city), (x[city], y[city]), (3, 3), textcoords="offset points")
+        label.set(fontsize="x-small", parse_math=False, path_effects=[withStroke(linewidth=2.5, foreground="white")])
     axes.set_aspect("equal", "datalim")
     if cities.names:
         axes.margins(0.1)
