@@ -23,7 +23,6 @@ def summarise(problem: metaopt.Problem, result: metaopt.Result) -> None:
     settings = " ".join(f"{key}={value}" for key, value in result.parameters["algorithm"].items() if value is not None)
     direction = "maximised" if result.maximise else "minimised"
     name = next(iter(result.objectives)) if result.front else problem.objective_name
-    workers = f", {result.workers} workers" if result.workers > 1 else ""
     rows = [
         ("problem", f"{result.problem} ({result.instance})" + (", online" if "online" in result.parameters else "")),
         ("algorithm", f"{result.algorithm} ({settings})" if settings else result.algorithm),
@@ -32,10 +31,7 @@ def summarise(problem: metaopt.Problem, result: metaopt.Result) -> None:
         ("objective", f"{terminal.number(result.objective)}  ({direction}: {name})"),
         ("constraints", result.constraints and f"all hold: {', '.join(result.constraints)}"),
         ("solution", _written(result.solution)),
-        (
-            "effort",
-            f"{result.evaluations:,} evaluations, {result.iterations:,} iterations, {result.seconds:.2f} s{workers}",
-        ),
+        ("effort", result._effort()),
         ("set-up", f"{result.setup_seconds:.2f} s to read, and to compile or load the code"),
         ("stopped", _STOPS.get(result.stop_reason, f"the budget of {result.stop_reason} ran out")),
     ]

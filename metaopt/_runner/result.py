@@ -86,16 +86,20 @@ class Result(pydantic.BaseModel):
         vars(self)["front"] = Front(self.front, self.objectives)
         return self
 
+    def _effort(self) -> str:
+        counts = {"evaluation": self.evaluations, "iteration": self.iterations}
+        spent = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
+        return ", ".join([*spent, f"{self.seconds:.2f} s", *[f"{self.workers} workers"] * (self.workers > 1)])
+
     def _repr_html_(self) -> str:
         found = [(f"objective ({'maximised' if self.maximise else 'minimised'})", self.objective)]
-        effort = f"{self.evaluations:,} evaluations, {self.iterations:,} iterations, {self.seconds:.2f} s"
         rows = [
             ("problem", f"{self.problem} ({self.instance})"),
             ("algorithm", self.algorithm),
             ("seed", self.seed),
             *([] if self.front else [*found, ("solution", self.solution)]),
             *[("constraints", f"all hold: {', '.join(self.constraints)}")] * bool(self.constraints),
-            ("effort", effort + f", {self.workers} workers" * (self.workers > 1)),
+            ("effort", self._effort()),
             ("stop reason", self.stop_reason),
         ]
         parts = [notebook.table(rows), Front(self.front, self.objectives)._repr_html_() or ""]
