@@ -10,6 +10,7 @@ import numpy as np
 from metaopt._reading.cells import CellError, quoted
 from metaopt._reading.times.counts import DAY, HOUR, Seconds
 from metaopt._reading.times.dates import day_numbers, is_date
+from metaopt._reading.times.zones import summer_name
 
 _MOMENT = re.compile(
     r"""
@@ -57,6 +58,14 @@ def date_in(cell: str) -> str:
         return ""
 
 
+def clock_in(cell: str) -> float:
+    """A timestamp's seconds since its midnight."""
+    try:
+        return _split(cell, 0, False)[1]
+    except CellError:
+        return 0.0
+
+
 def shared_date(cells: list[str]) -> str:
     """The date that every timestamp bears; nothing if they differ."""
     first = date_in(cells[0])
@@ -74,14 +83,19 @@ def parse_clocks(cells: list[str], pattern: str, is_dated: bool) -> tuple[Second
     known: dict[str, tuple[str, float, str]] = {}
     minutes_first = pattern == "mm:ss"
     first_date, _, first_zone = _split(cells[0], 0, minutes_first)
+    zones, names = [], {first_zone}
     for index, cell in enumerate(cells):
         day, clocks[index], zone = parts = known.get(cell) or _split(cell, index, minutes_first)
-        if bool(day) != bool(first_date) or zone != first_zone:
-            what = "time zone" if zone != first_zone else "form"
+        zones.append(zone)
+        is_other_zone = zone not in names and not summer_name(names := names | {zone})
+        if bool(day) != bool(first_date) or is_other_zone:
+            what = "time zone" if is_other_zone else "form"
             raise CellError(index, f"{quoted(cell)} differs in {what} from the first, {quoted(cells[0])}")
         if not day:
             known[cell] = parts  # A long log repeats the same clock times.
         dates.append(day)
+    if summer := summer_name(names):
+        clocks -= HOUR * (np.array(zones) == summer)
     if first_date:
         days = day_numbers(dates, pattern)
         return clocks + DAY * (days - days.min()), True

@@ -70,7 +70,7 @@ def _fits(numbers: Seconds, pattern: str) -> NDArray[np.bool_]:
     return (numbers >= 0) & (hours <= 24) & (minutes < 60) & (seconds < 60)
 
 
-def unit_doubt(numbers: Seconds, cells: Cells) -> str | None:
+def unit_doubt(numbers: Seconds, cells: Cells, is_dated: bool) -> str | None:
     """Why these times, which have no unit, are unlikely to be seconds."""
     low = numbers.min()
     if low >= 1e11:
@@ -78,7 +78,7 @@ def unit_doubt(numbers: Seconds, cells: Cells) -> str | None:
         return f"is too large for seconds; give the unit in the header, as in 'time ({unit})'"
     if _may_be_days(numbers):
         return "looks like a spreadsheet's count of days; head the column 'time (days)' or 'time (s)'"
-    if pattern := _likely_pattern(numbers, cells):
+    if pattern := _likely_pattern(numbers, cells, is_dated):
         return f"could be a clock time or seconds; head the column 'time ({pattern})' or 'time (s)'"
     return None
 
@@ -94,7 +94,7 @@ def _may_be_days(numbers: Seconds) -> bool:
     return bool((high < 1 and (is_fine or low > 0.2)) or (is_fine and high < 32 and are_whole_seconds))
 
 
-def _likely_pattern(numbers: Seconds, cells: Cells) -> str | None:
+def _likely_pattern(numbers: Seconds, cells: Cells, is_dated: bool) -> str | None:
     """A clock's digits never pass 59, which those of seconds soon do."""
     low, high = numbers.min(), numbers.max()
     if not 0 <= low < high < 250_000:
@@ -104,7 +104,8 @@ def _likely_pattern(numbers: Seconds, cells: Cells) -> str | None:
     if (numbers == numbers.round()).all():
         crosses = low // 100 != high // 100
         is_many = crosses and low >= 100 and len(np.unique(numbers[numbers % 10 > 0])) >= 12
-        likely = {"hhmmss": crosses and low >= 10_000, "hhmm": is_many}
+        # As seconds since midnight, all of a dated log would lie in the first 40 minutes of its days.
+        likely = {"hhmmss": crosses and low >= 10_000, "hhmm": is_many or (is_dated and low >= 500)}
         if is_padded and crosses:
             likely = {pattern: _PACKED[pattern][0] == lengths[0] for pattern in likely}
     else:

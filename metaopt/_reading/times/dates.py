@@ -9,14 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaopt._reading.cells import CellError, quoted
+from metaopt._reading.times.languages import weekdays_among, with_english_month
 
 Days = NDArray[np.int64]
 
-_WEEKDAYS = {
-    name: number
-    for number, day in enumerate(("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"))
-    for name in (day[:length] for length in range(2, 10))
-}
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,?\s)?"
 _COMPACT = r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)"
@@ -39,15 +35,16 @@ _LEAP_DAY = date(_NO_YEAR, 2, 29).toordinal()
 
 def is_date(cell: str) -> bool:
     """Whether a cell looks like a date with no time of day."""
-    return len(cell) <= _LONGEST_DATE and _LOOKS_LIKE_A_DATE.fullmatch(_MIDNIGHT.sub("", cell)) is not None
+    text = _MIDNIGHT.sub("", cell) if len(cell) <= _LONGEST_DATE else ""
+    return any(_LOOKS_LIKE_A_DATE.fullmatch(form) for form in (text, " ".join(with_english_month(text).split())))
 
 
 def is_weekday(cell: str) -> bool:
-    return cell.casefold().rstrip(".,") in _WEEKDAYS
+    return bool(weekdays_among([cell]))
 
 
 def lacks_year(text: str) -> bool:
-    return len(re.findall(r"\d+|" + _MONTH, _MIDNIGHT.sub("", text), re.IGNORECASE)) == 2
+    return len(re.findall(r"\d+|" + _MONTH, with_english_month(_MIDNIGHT.sub("", text)), re.IGNORECASE)) == 2
 
 
 def day_numbers(dates: list[str], pattern: str = "") -> Days:
@@ -69,10 +66,12 @@ def day_numbers(dates: list[str], pattern: str = "") -> Days:
 
 def weekday_numbers(cells: list[str]) -> Days:
     """From 0 for Monday, or as the cells number them."""
-    numbers = _WEEKDAYS | {str(number): number for number in range(8)}
-    found = np.array([numbers.get(cell.casefold().rstrip(".,"), -1) for cell in cells])
+    numbers = weekdays_among(set(cells)) | {str(number): number for number in range(8)}
+    found = np.array([numbers.get(cell, -1) for cell in cells])
     for index in np.flatnonzero(found < 0)[:1]:
-        raise CellError(int(index), f"{quoted(cells[index])} is not a day of the week")
+        raise CellError(
+            int(index), f"{quoted(cells[index])} is not a day of the week; number them from 1 for Monday, or give dates"
+        )
     return found
 
 
@@ -96,7 +95,9 @@ def _calendar_days(texts: list[str], pattern: str) -> list[int]:
     readings = {order: _read_dates(texts, order, bool(stated)) for order in stated or ("dmy", "mdy", "ymd")}
     complete = {order: _over_new_year(days) for order, days in readings.items() if len(days) == len(texts)}
     if not complete:
-        raise CellError(max(map(len, readings.values())), "is not a date, or not in the form of the others")
+        raise CellError(
+            max(map(len, readings.values())), "is not a date such as 2024-01-31, or not in the form of the others"
+        )
     spans = {order: max(days) - min(days) for order, days in complete.items()}
     if len(complete) > 1 and spans.get("ymd", 0) > min(spans.values()):
         del complete["ymd"]  # A short year seldom comes first, so that order has to make better sense.
@@ -163,9 +164,9 @@ def _read_date(text: str, order: str, is_stated: bool) -> date:
         order = "dmy" if mark == "." and order == "mdy" and not is_stated else order
         year, month, day = ((first, second, last)[order.index(letter)] for letter in "ymd")
         return date(int(year) + 2000 * (len(year) == 2) if year else _NO_YEAR, int(month), int(day))
-    if len(text) > _LONGEST_DATE or not re.search(r"^\d{4}.\d|[A-Za-z]{3}.*\d|\d.*[A-Za-z]{3}", text):
+    if len(text) > _LONGEST_DATE or not re.search(r"^\d{4}.\d|[^\W\d]{3}.*\d|\d.*[^\W\d]{3}", text):
         raise ValueError(text)
 
     from dateutil.parser import parse
 
-    return parse(text, default=datetime(_NO_YEAR, 1, 1), ignoretz=True).date()
+    return parse(with_english_month(text), default=datetime(_NO_YEAR, 1, 1), ignoretz=True).date()

@@ -1,4 +1,4 @@
-"""The days of clock times that have no date, as far as the order of the rows tells them."""
+"""What the order of the rows tells about the days of clock times."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from metaopt._reading.times.dates import Days
 #: A logger may write rows this many seconds out of turn.
 _JITTER = 60
 _SHORTEST_DROP = 600
+_NO_HALVES = "if it has 12 hours, add AM and PM"
 
 
 def midnights_passed(clocks: Seconds, warn: Callable[[int, str], None]) -> Days:
@@ -36,8 +37,32 @@ def midnights_passed(clocks: Seconds, warn: Callable[[int, str], None]) -> Days:
     is_newest_first = np.count_nonzero(steps < 0) >= 3 * np.count_nonzero(steps > 0)
     for row in (restarts or (_restarts(-steps, drop) if is_newest_first else []))[:1]:
         cause = "the clock starts over here, so the rows could be of several days or of one"
-        raise CellError(row, f"{cause}; add a column of dates, or if they are of one day, sort them by time")
+        advice = "add a column of dates, or if they are of one day, sort them by time"
+        raise CellError(row, f"{cause}; {f'{_NO_HALVES}; else ' * _may_lack_halves(clocks)}{advice}")
     return same_day
+
+
+def doubt_dates(clocks: Seconds, days: Days, warn: Callable[[int, str], None]) -> None:
+    """Warn of rows that would be in order on a clock of 12 hours, in night shifts, or as summer time ends."""
+    steps, is_same_day = np.diff(clocks), np.diff(days) == 0
+    drops = np.flatnonzero(is_same_day & (steps < -_JITTER))
+    if len(clocks) < 3 or not len(drops) or len(set(days[drops].tolist())) < len(drops):
+        return
+    cause, before, after = (
+        "the clock goes back here on one date, so this row comes first",
+        clocks[drops],
+        clocks[drops + 1],
+    )
+    if _may_lack_halves(clocks) and (before - after).min() > 6 * HOUR:
+        warn(int(drops[0]) + 1, f"{cause}; {_NO_HALVES}")
+    elif before.min() >= 18 * HOUR and after.max() < 6 * HOUR:
+        warn(int(drops[0]) + 1, f"{cause}; if it is of the same night, give the rows after midnight the next date")
+    elif before.max() < 3 * HOUR and (before - after).max() < HOUR <= after.min():
+        warn(int(drops[0]) + 1, f"{cause}; if summer time ended, add a column of offsets from UTC")
+
+
+def _may_lack_halves(clocks: Seconds) -> bool:
+    return bool(HOUR <= clocks.min() < 6 * HOUR and 9 * HOUR <= clocks.max() < 13 * HOUR)
 
 
 def _restarts(steps: Seconds, drop: float) -> list[int]:

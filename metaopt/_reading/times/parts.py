@@ -14,6 +14,7 @@ from metaopt._reading.times.clocks import date_in, is_clock, shared_date
 from metaopt._reading.times.counts import HOUR, is_duration
 from metaopt._reading.times.dates import is_date, is_weekday, lacks_year
 from metaopt._reading.times.unnamed import question_unnamed_days
+from metaopt._reading.times.zones import holds_zones
 
 if TYPE_CHECKING:
     from metaopt._reading.table import Table
@@ -27,7 +28,7 @@ _PART_CALLED = {
         "month": "month mon mth monat mois mes",
         "week": "week wk woche",
         "day": "day days dd doy tag jour día dia",
-        "weekday": "weekday wday dow wochentag",
+        "weekday": "weekday wday dow wochentag wt",
         "hour": "hour hours hr hrs hh h stunde",
         "minute": "minute minutes min mins mi mm m",
         "second": "second seconds sec secs ss s sekunde",
@@ -46,7 +47,6 @@ _SHORT_DATE = {
     "day": {"d", "dd", "dy", "day"},
 }
 _HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
-_OFFSET = re.compile(r"(?:UTC|GMT)?[-+]\d\d:?\d\d")
 _WHOLE = re.compile(r"\d+(?:\.0+)?")
 _TO_THE_SECOND = re.compile(r":\d\d:\d\d")
 _ELAPSED_SINCE_1970 = 1e8
@@ -127,9 +127,16 @@ def _part_called(title: str, stem: set[str]) -> str | None:
     return "weekday" if part in ("day", "week") and {"day", "week"} <= set(words) else part
 
 
-def _half_and_zone(table: Table, others: list[int]) -> dict[str, int]:
-    tests = {"ampm": _HALF.fullmatch, "zone": _OFFSET.fullmatch}
-    return {part: other for part, test in tests.items() for other in others if _holds(table, other, test)}
+def _half_and_zone(table: Table, column: int, others: list[int]) -> dict[str, int]:
+    halves = [other for other in others if _holds(table, other, _HALF.fullmatch)]
+    parts = {"ampm": halves[0]} if halves else {}
+    is_local = not re.search(r"(?<![a-z])(utc|gmt)", _title(table, column).casefold())
+    for other in others if is_local else ():
+        cells = table.cells[:, other]
+        changes = np.flatnonzero(cells[1:] != cells[:-1])[:SAMPLE]  # a zone may change on the log's last night
+        if holds_zones(_title(table, other), list(filter(None, cells[[0, *(changes + 1)]].tolist()))):
+            parts.setdefault("zone", other)
+    return parts
 
 
 def _rest_of_clock(table: Table, column: int, named: dict[str, int], others: list[int]) -> dict[str, int]:
@@ -142,7 +149,7 @@ def _rest_of_clock(table: Table, column: int, named: dict[str, int], others: lis
         "zone": not re.search(r":\d\d(?:\.\d+)? ?(?:[AaPp][Mm] ?)?(?:[-+]\d|[A-Z]{3}|Z)", sample),
     }
     found = {part: named[part] for part in ("second", "millisecond") if _is_below(table, named, part)}
-    return {part: other for part, other in (found | _half_and_zone(table, others)).items() if lacks[part]}
+    return {part: other for part, other in (found | _half_and_zone(table, column, others)).items() if lacks[part]}
 
 
 def _is_below(table: Table, named: dict[str, int], part: str) -> bool:
@@ -163,7 +170,7 @@ def _numbered_clock(
         largest, *smaller = (unit for unit in units if unit in found)
         parts = {largest: found[largest]} | {unit: found[unit] for unit in smaller if _is_below(table, found, unit)}
         if len(parts) > 1 and column in parts.values():
-            return parts | (_half_and_zone(table, others) if largest == "hour" else {})
+            return parts | (_half_and_zone(table, column, others) if largest == "hour" else {})
     elif "hour" in named and _varies(table, named["hour"]) and _starts_over_hourly(table, column):
         cause = f"the times could count from the start of each {quoted(_title(table, named['hour']))}"
         raise table.error(f"{cause}; head this column 'second' or 'minute' if they do, or remove that one", 0, column)

@@ -12,7 +12,7 @@ import numpy as np
 from metaopt._errors import MetaoptWarning
 from metaopt._reading.cells import CellError, quoted
 from metaopt._reading.names import time_pattern, time_unit
-from metaopt._reading.times.clocks import date_in, is_clock, parse_clocks, shared_date
+from metaopt._reading.times.clocks import clock_in, date_in, is_clock, parse_clocks, shared_date
 from metaopt._reading.times.counts import (
     DAY,
     HOUR,
@@ -24,8 +24,9 @@ from metaopt._reading.times.counts import (
     unpack,
 )
 from metaopt._reading.times.dates import Days, day_numbers, through_weeks, weekday_numbers
-from metaopt._reading.times.midnights import midnights_passed
+from metaopt._reading.times.midnights import doubt_dates, midnights_passed
 from metaopt._reading.times.parts import SAMPLE
+from metaopt._reading.times.zones import zone_shifts
 
 if TYPE_CHECKING:
     from metaopt._reading.table import Table
@@ -51,20 +52,33 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
     seconds, kind = _time(table, parts, days is not None) if "time" in parts else _hours(table, parts)
     for part in _SECONDS_IN.keys() & parts.keys() - ({"hour"} if "time" not in parts else set()):
         seconds = seconds + table.numbers(parts[part]) * _SECONDS_IN[part]
-    column = parts.get("time", parts.get("hour", min(parts.values())))
+    column, shifts = parts.get("time", parts.get("hour", min(parts.values()))), _zone_shifts(table, parts)
     if kind == "count":
-        return seconds if days is None else _dated_counts(table, column, seconds, DAY * (days - days.min()))
-    if kind == "timestamp" and days is not None and shared_date(table.cells[:, column].tolist()):
-        seconds = seconds + DAY * (days - days.min())
-    if kind == "clock":
+        return (seconds if days is None else _dated_counts(table, column, seconds, DAY * (days - days.min()))) - shifts
 
-        def warn(row: int, cause: str) -> None:
-            warnings.warn(str(table.error(cause, row)), MetaoptWarning, stacklevel=2)
+    def warn(row: int, cause: str) -> None:
+        warnings.warn(str(table.error(cause, row)), MetaoptWarning, stacklevel=2)
 
+    if kind == "timestamp":
+        own_days, clocks = np.divmod(seconds - seconds[0] + clock_in(str(table.cells[0, column])), DAY)
+        is_made_up = days is not None and shared_date(table.cells[:, column].tolist())
+        seconds, days = clocks, days if is_made_up else own_days.astype(np.int64)
+    seconds = seconds - shifts
+    if days is None:
         with _reading(table, column):
-            seconds = seconds + DAY * (midnights_passed(seconds, warn) if days is None else days - days.min())
+            days = midnights_passed(seconds, warn)
+    else:
+        doubt_dates(seconds, days, warn)
+    seconds += DAY * (days - days.min())
     # Rounding takes away the noise that adding whole days leaves in fractions of a second.
     return np.round(seconds - float(seconds.min()), 6)
+
+
+def _zone_shifts(table: Table, parts: Mapping[str, int]) -> Seconds:
+    if "zone" not in parts:
+        return np.zeros(len(table))
+    with _reading(table, parts["zone"]):
+        return zone_shifts(table.cells[:, parts["zone"]].tolist(), _title(table, parts["zone"]))
 
 
 def _dated_counts(table: Table, column: int, seconds: Seconds, midnights: Days) -> Seconds:
@@ -108,13 +122,13 @@ def _time(table: Table, parts: Mapping[str, int], is_dated: bool) -> tuple[Secon
             return parse_durations(table.cells[:, column].tolist()), "count"
         if any(is_clock(cell) and not (unit and cell.isdigit()) for cell in sample):
             year = ("year",) if date_in(sample[0]) else ()
-            cells = _joined(table, parts, "time", "ampm", "zone", *year)
+            cells = _joined(table, parts, "time", "ampm", *year)
             seconds, has_dates = parse_clocks(cells, pattern, is_dated)
             return seconds, "timestamp" if has_dates else "clock"
         numbers = table.numbers(column)
         if is_packed(pattern):
             return unpack(numbers, pattern), "clock"
-        if unit is None and (doubt := unit_doubt(numbers, table.cells[:, column])):
+        if unit is None and (doubt := unit_doubt(numbers, table.cells[:, column], is_dated)):
             raise CellError(0, f"{quoted(sample[0])} {doubt}")
     # A spreadsheet's days are exact to a millisecond at best.
     return np.round(numbers * DAY, 3) if unit == DAY else numbers * (unit or 1.0), "count"
@@ -129,12 +143,12 @@ def _hours(table: Table, parts: Mapping[str, int]) -> tuple[Seconds, str]:
     if "hour" not in parts:
         return np.zeros(len(table)), "count"
     hours = table.numbers(parts["hour"])
-    if "ampm" in parts or "zone" in parts:
-        rest = _joined(table, parts, "ampm", "zone")
+    if "ampm" in parts:
+        rest = table.cells[:, parts["ampm"]].tolist()
         with _reading(table, parts["hour"]):
             cells = [f"{hour:g}:00:00 {text}" for hour, text in zip(hours, rest, strict=True)]
             return parse_clocks(cells, "", True)[0], "clock"
-    return hours * HOUR, "clock" if parts.keys() & {"minute", "second"} else "count"
+    return hours * HOUR, "clock" if parts.keys() & {"minute", "second", "zone"} else "count"
 
 
 def _days(table: Table, parts: Mapping[str, int]) -> Days | None:

@@ -123,6 +123,33 @@ def test_a_column_of_dates_beside_the_clock(tmp_path):
         ("time,ms\n08:00:00,250\n08:00:01,0", 0.75),
         ("time,second\n08:00,50\n08:01,5", 15),
         ("time,offset\n2024-03-31 01:59:00,+01:00\n2024-03-31 03:00:00,+02:00", 60),
+        *(
+            (f"time,date,{title}\n01:59:00,2024-03-31,{winter}\n03:00:00,2024-03-31,{summer}", 60)
+            for title, winter, summer in [
+                ("utc_offset", "-5", "-4"),
+                ("UTC offset (h)", "9.5", "10.5"),
+                ("utc_offset_min", "60", "120"),
+                ("tz", "+01", "+02"),
+                ("zone", "UTC+1", "UTC+2"),
+                ("zone", "CET", "CEST"),
+                ("z", "EST", "EDT"),
+                ("z", "GMT", "BST"),
+                ("is_dst", "False", "True"),
+            ]
+        ),
+        ("time,zone\n01:59:00,1\n03:00:00,2", HOUR + 60),
+        ("time_utc,utc_offset\n2024-03-31 00:59:00,+01:00\n2024-03-31 01:00:00,+02:00", 60),
+        ("time,tz\n2024-10-27 02:59:00,CEST\n2024-10-27 02:00:00,CET", 60),
+        ("time,n\n2024-03-10 01:59:00 EST,1\n2024-03-10 03:00:00 EDT,1", 60),
+        ("time,tz\n23:59:00,-5\n00:01:00,-4", 120 - HOUR),
+        ("time,Wochentag\n08:00:00,Di\n08:00:02,Mi", DAY + 2),
+        ("time,day\n08:00:00,ma\n08:00:02,di", DAY + 2),
+        ("time,x\n08:00:00,Set 1\n08:00:02,Set 2", 2),
+        ("time,Jour\n08:00:00,sam.\n08:00:02,dim.", DAY + 2),
+        ("time,Giorno della settimana\n08:00:00,lunedì\n08:00:02,martedì", DAY + 2),
+        ("time,Datum\n08:00:00,31. März 2024\n08:00:02,1. April 2024", DAY + 2),
+        ("time,x\n08:00:00,mar. 31 de diciembre de 2024\n08:00:02,mié. 1 de enero de 2025", DAY + 2),
+        ("time,date\n08:00:00,31 juil.\n08:00:02,1er août", DAY + 2),
         ("time,exported,logged\n08:00:00,2024-04-01,2024-03-04\n08:00:02,2024-04-01,2024-03-05", DAY + 2),
         ("time,date\n1709539200,2024-03-04\n1709625602,2024-03-05", DAY + 2),
         ("time,date\n10,2024-03-04\n86412,2024-03-05", DAY + 2),
@@ -159,6 +186,35 @@ def test_the_header_that_a_question_offers_settles_it(tmp_path, cells, advice, a
     with pytest.raises(InputError, match=re.escape(advice)):
         times(tmp_path, cells)
     assert np.diff(times(tmp_path, cells, "time " + advice.removeprefix("time "))) == pytest.approx(apart)
+
+
+def test_offsets_in_an_unknown_unit_get_a_question_whose_advice_reads_them(tmp_path):
+    log = "time,{}\n2024-03-10 01:59:00,-300\n2024-03-10 03:00:00,-240"
+    with pytest.raises(InputError, match=r"line 2: column 'UTC offset': .*'UTC offset \(min\)'"):
+        read_table(saved(tmp_path, log.format("UTC offset"))).times(0)
+    assert read_table(saved(tmp_path, log.format("UTC offset (min)"))).times(0).tolist() == [0, 60]
+
+
+def test_four_digits_beside_a_date_get_a_question(tmp_path):
+    log = "{},date\n1358,2024-03-15\n1401,2024-03-15"
+    with pytest.raises(InputError, match=r"time \(hhmm\)"):
+        read_table(saved(tmp_path, log.format("time"))).times(0)
+    assert read_table(saved(tmp_path, log.format("time (hhmm)"))).times(0).tolist() == [0, 180]
+
+
+@pytest.mark.parametrize("form", ["{},2024-10-27", "2024-10-27 {},2024-10-27"])
+@pytest.mark.parametrize(
+    ("clocks", "advice"),
+    [
+        ("11:58:00 12:59:00 01:01:00", "AM and PM"),
+        ("22:00:00 23:59:00 00:01:00", "the next date"),
+        ("02:10:00 02:58:00 02:01:00", "offsets from UTC"),
+    ],
+)
+def test_rows_that_another_clock_would_put_in_order_get_a_warning(tmp_path, form, clocks, advice):
+    content = "\n".join(["time,date", *map(form.format, clocks.split())])
+    with pytest.warns(MetaoptWarning, match=f"line 4: the clock goes back.*{advice}"):
+        read_table(saved(tmp_path, content)).times(0)
 
 
 def test_two_columns_of_dates_need_a_choice(tmp_path):
