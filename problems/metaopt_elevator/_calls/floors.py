@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator
 
 from metaopt import InputError
-from metaopt_elevator._calls.labels import LOBBIES, is_lettered, is_plain, spelling, usual_number
+from metaopt_elevator._calls.labels import LOBBIES, dashed_numbers, is_lettered, is_plain, spelling, usual_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 MOST_FLOORS = 1000
 FARTHEST_FLOOR = 1_000_000
 FLOOR_NAMES = "Every floor, lowest first, where names are unusual or a number is skipped: P,G,M,1..12,14."
-_RANGE = re.compile(r"(-?\d{1,7})\.\.(-?\d{1,7})")
+_RANGE = re.compile(r"()(-?\d{1,7})()\.\.(-?\d{1,7})")
+_NAMED_RANGE = re.compile(r"(\D{0,20})(\d{1,7})([^\d.]{0,20})\.\.\1(\d{1,7})\3")
 _MOST_TICKS = 24
 
 
@@ -38,6 +39,18 @@ def _number_or_name(value: Any) -> Any:
     return value
 
 
+def _range(text: str) -> list[str]:
+    """Names may count down, as basements do."""
+    if not (span := _RANGE.fullmatch(text) or _NAMED_RANGE.fullmatch(text)):
+        return []
+    before, first, after, last = span.groups("")
+    step = -1 if before + after and int(first) > int(last) else 1
+    width = len(first) if first.startswith("0") and before + after else 1
+    return [
+        f"{before}{number:0{width}}{after}" for number in range(int(first), int(last) + step, step)[: MOST_FLOORS + 1]
+    ]
+
+
 def _names(value: Any) -> Any:
     if isinstance(value, str):
         value = next(csv.reader([" ".join(value.strip("[] ").split())[:100_000]], skipinitialspace=True))
@@ -45,10 +58,9 @@ def _names(value: Any) -> Any:
         raise ValueError("it should list the floors from the lowest, as in B1,G,1..12,14")
     names: list[str] = []
     for name in (str(each).strip() for each in value[: MOST_FLOORS + 1]):
-        span = _RANGE.fullmatch(name)
-        names += map(str, range(int(span[1]), int(span[2]) + 1)[: MOST_FLOORS + 1]) if span else [name]
-        if not name or (span and int(span[1]) > int(span[2])):
-            raise ValueError(f"{name!r} is neither a name nor a rising range such as 1..12")
+        if not (listed := _range(name) if ".." in name or not name else [name]):
+            raise ValueError(f"{name!r} is neither a name nor a range from its lowest, such as 1..12 or B3..B1")
+        names += listed
     if not 2 <= len(names) <= MOST_FLOORS:
         raise ValueError(f"it should list all the floors, from the lowest: 2 to {MOST_FLOORS:,} of them")
     _numbers(names)
@@ -61,8 +73,8 @@ FloorNames = Annotated[tuple[str, ...], BeforeValidator(_names)]
 
 
 def _own_numbers(names: Sequence[str]) -> list[int | None]:
-    has_plain = any(map(is_plain, names))
-    return [None if has_plain and is_lettered(name) else usual_number(name) for name in names]
+    has_plain, dashed = any(map(is_plain, names)), dashed_numbers(names)
+    return [None if has_plain and is_lettered(name) else dashed.get(name, usual_number(name)) for name in names]
 
 
 def _numbers(names: Sequence[str]) -> list[int]:

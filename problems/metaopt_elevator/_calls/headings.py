@@ -32,6 +32,7 @@ _AMOUNTS = {"count", "cnt", "size", "qty", "quantity", "anzahl"}
 _FILLERS = {"n", "no", "nr", "nb", "num", "number", "of", "in", "total"}
 #: Some logs count passengers under these, and others number the rows or weigh the car.
 _VAGUE = {"load", "demand", "volume", "trips", "calls", "amount", "users", "boarded", "boarding", "boardings"}
+_VAGUE |= {"adults", "children", "visitors", "staff"}
 _WAYS = {"up", "down", "dn", "u", "d", "↑", "↓", "▲", "▼", "auf", "ab"}
 _SAMPLE = 200
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from metaopt import InputError
 from metaopt_elevator._calls.floors import Floors
-from metaopt_elevator._calls.labels import LOBBIES, is_lettered, is_plain, spelling, usual_number
+from metaopt_elevator._calls.labels import LOBBIES, dashed_numbers, is_lettered, is_plain, spelling, usual_number
 
 _NAMES_SHOWN = 30
 #: A log with this many visits for each floor that it names would hardly miss one that people use.
@@ -31,7 +31,7 @@ def to_levels(
 
 
 def _usual_levels(names: list[str]) -> dict[str, int | None]:
-    levels = {name: usual_number(name) for name in names}
+    levels = {name: usual_number(name) for name in names} | dashed_numbers(names)
     plain = {level for name, level in levels.items() if is_plain(name)}
     if any(level and level > 0 for level in plain):
         levels |= dict.fromkeys(filter(is_lettered, names))
@@ -49,7 +49,8 @@ def _unplaced(name: str, names: list[str], floors: Floors) -> str:
     found = ", ".join(repr(each[:20]) for each in names[:_NAMES_SHOWN]) + ", …" * (len(names) > _NAMES_SHOWN)
     return (
         f"{name[:40]!r} is not a number, nor a name that tells where the floor lies. If it is a floor, give the order:"
-        f" list all the building's floors from the lowest, parted by commas, in -p floor_names=. The calls use {found}"
+        f" list all the building's floors from the lowest, parted by commas, in -p floor_names=, where F1..F9 is a"
+        f" range. The calls use {found}"
     )
 
 

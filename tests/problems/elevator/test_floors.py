@@ -5,12 +5,14 @@ import warnings
 
 import pytest
 from matplotlib.figure import Figure
+from pydantic import TypeAdapter
 
 import metaopt
 from damage import saved
 from metaopt import InputError, MetaoptWarning
 from metaopt_elevator import ElevatorGroup, SingleElevator
 from metaopt_elevator._calls import Floors
+from metaopt_elevator._calls.floors import FloorNames
 
 LOG = "time,origin,destination\n0,G,5\n4,B1,L\n9,M,P2\n15,Floor 3,G\n"
 NAMES = 'P2,B1,G,L,M,"Floor 3",5'
@@ -23,6 +25,10 @@ PLAIN = [(0, 0, 4), (4, -1, 1), (9, 2, -2), (15, 3, 0)]
     [
         ("P2,B1,G,L,M,Floor 3,5", [-2, -1, 0, 1, 2, 3, 5]),
         ("-1,1,2", [-1, 1, 2]),
+        ("B2..B1,G,1F..3F", [-2, -1, 0, 1, 2, 3]),
+        ("Basement-1,Ground,Level-1..Level-3", [-1, 0, 1, 2, 3]),
+        ("L-2..L-1,G", [-2, -1, 0]),
+        ("L-09..L-11", [9, 10, 11]),
         ("12,12A,14,Roof", [12, 13, 14, 15]),
         ("G,M,1,2", [-1, 0, 1, 2]),
         ("A,B,C", [0, 1, 2]),
@@ -30,12 +36,12 @@ PLAIN = [(0, 0, 4), (4, -1, 1), (9, 2, -2), (15, 3, 0)]
     ],
 )
 def test_floors_keep_their_numbers_where_they_can(names, numbers):
-    floors = Floors.listed(names.split(","))
+    floors = Floors.listed(TypeAdapter(FloorNames).validate_python(names))
     assert list(floors.numbers) == numbers
     assert [floors.find(floors.label(level)) for level in floors.names] == list(floors.names)
 
 
-@pytest.mark.parametrize("content", [LOG, "0,L,2\n", "0,L1,1\n", "0,G,M\n"])
+@pytest.mark.parametrize("content", [LOG, "0,L,2\n", "0,L1,1\n", "0,G,M\n", "0,Ground,Level-3\n", "0,F-1,5\n"])
 def test_unusual_names_need_an_order(tmp_path, content):
     with pytest.raises(InputError, match=r"line \d: .*give the order: .*-p floor_names="):
         metaopt.load_problem("sep", saved(tmp_path, content))
@@ -64,6 +70,13 @@ def test_the_advice_on_a_skipped_number_makes_the_trip_one_floor(tmp_path, trip,
     problem = metaopt.load_problem("sep", path, floor_names=re.search(r"floor_names=(.*)", str(caught[0].message))[1])
     assert metaopt.evaluate(problem, solution).metrics["ride_mean"] == problem.settings.floor_time
     assert problem.space.decode(problem.space.encode(solution)) == solution
+
+
+@pytest.mark.parametrize(("trip", "ends"), [("L-09,L-10", (9, 10)), ("L-1,L2", (-1, 2)), ("Level -1,G", (-1, 0))])
+def test_a_dash_means_what_the_other_names_show(tmp_path, trip, ends):
+    with warnings.catch_warnings(action="ignore"):
+        (call,) = metaopt.load_problem("sep", saved(tmp_path, f"0,{trip}\n")).events()
+    assert (call.origin, call.destination) == ends
 
 
 def busy_log(floors):
