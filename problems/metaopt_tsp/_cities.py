@@ -31,6 +31,8 @@ class Cities:
     """Pairs of cities, from 0, that every tour must join."""
     names: tuple[str, ...] = ()
     """The names or ids that the file gives, unless they are the cities' numbers."""
+    ids: tuple[str, ...] = ()
+    """The ids that a table gives beside the names."""
     columns: Metrics = field(default_factory=dict)
     """For a table: the columns that were read, and those that were passed over."""
 

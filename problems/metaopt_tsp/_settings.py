@@ -37,10 +37,11 @@ def find_city(setting: str, city: int | str | None, cities: Cities, count: int) 
     if city is None:
         return NOBODY
     wanted = " ".join(str(city).casefold().split())
-    named = [index for index, name in enumerate(cities.names) if name.casefold().removesuffix(".0") == wanted]
+    labels = cities.ids if cities.ids and isinstance(city, int) else cities.names
+    named = [index for index, name in enumerate(labels) if name.casefold().removesuffix(".0") == wanted]
     if isinstance(city, int) and 1 <= city <= count:
         if named and city - 1 not in named:
-            cause = f"{setting}={city} counts the rows, so it is the city with the id {cities.names[city - 1]}"
+            cause = f"{setting}={city} counts the rows, so it is the city with the id {labels[city - 1]}"
             warnings.warn(f"{cause}; for the id {city}, give {setting}={named[0] + 1}", MetaoptWarning, stacklevel=4)
         return city - 1
     if len(named) == 1:

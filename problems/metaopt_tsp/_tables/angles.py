@@ -26,6 +26,11 @@ _ANGLE = re.compile(
 _PAIR = re.compile(
     r"(POINT ?)?[(\[]?\s*([^,;\s][^,;]*?)\s*(?:[,;]\s*|(?<=\d)\s+(?=[-\d]+\.)|(?<=[NS])\s+)([^,;]+?)\s*[)\]]?"
 )
+_SMALLER_UNITS = [
+    re.compile(rf"^(?:(?:gps|geo)?[ _]?(?:lat|lon|lng)[a-z]*?)?[ _(]*(?:{unit})\)?(?:\.1)?$", re.IGNORECASE)
+    for unit in ("m|mins?|minutes?|'", 's|secs?|seconds?|"')
+]
+_WHOLE = re.compile(r"[-+−]?\d{1,3}(?:\.0+)?")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 _PLACES = {"coordinates", "coords", "gps", "geo", "location", "position", "geometry", "wkt", "geom"}
 
@@ -71,6 +76,35 @@ def shows_axis(table: Table, column: int, axis: str) -> bool:
     return all(
         each and (each[1] + each[6]).upper() in tuple(_SIDES[axis]) and not each[0][1:].isdigit() for each in found
     )
+
+
+def with_parts_joined(table: Table) -> Table:
+    """The table with each angle in one column, where its degrees, minutes and seconds have one each.
+
+    The columns that it takes in are emptied, so that `-p columns=` still counts as the file does.
+    """
+    for column in table.columns if table.header else ():
+        named, parts = re.match(r"(?:gps|geo)?[ _]?(lat|lon|lng)", title(table, column).casefold()), [column]
+        for unit in _SMALLER_UNITS if named else ():
+            if parts[-1] + 1 not in table.columns or not unit.search(title(table, parts[-1] + 1)):
+                break
+            parts.append(parts[-1] + 1)
+        is_bound = parts[-1] + 1 in table.columns and "max" in words(table, parts[-1] + 1)
+        if not named or len(parts) == 1 or is_bound or not _WHOLE.fullmatch(str(table.cells[0, column])):
+            continue
+        axis, marks = "latitude" if named[1] == "lat" else "longitude", ["°", "'", '"'][: len(parts)]
+        if (side := side_column(table, parts[-1], axis)) is not None:
+            parts, marks = [*parts, side], [*marks, ""]
+        cells, header = table.cells.astype(object), list(table.header or ())
+        angles = [
+            " ".join(cell and cell + mark for cell, mark in zip(row, marks, strict=True)) for row in cells[:, parts]
+        ]
+        joined = f"{axis} ({', '.join(re.sub('[][()]', '', header[part]) for part in parts)})"
+        for part in parts:
+            cells[:, part], header[part] = "", ""
+        cells[:, column], header[column] = [" ".join(angle.split()) for angle in angles], joined
+        table = replace(table, header=tuple(header), cells=cells.astype(np.dtypes.StringDType()))
+    return table
 
 
 def with_pairs_split(table: Table) -> Table:

@@ -13,7 +13,16 @@ from metaopt_tsp._tables.columns import HOW, Roles, account, is_count, is_id, op
 
 _GLOBE = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "lng", "long")}
 _PLANE = {
-    axis: (axis, f"{axis} coord", f"{axis} coordinate", f"coord {axis}", f"{axis} pos", f"pos {axis}", other)
+    axis: (
+        axis,
+        f"{axis} coord",
+        f"{axis} coordinate",
+        f"coord {axis}",
+        f"{axis} pos",
+        f"pos {axis}",
+        f"point {axis}",
+        other,
+    )
     for axis, other in {"x": "easting", "y": "northing", "z": "z position"}.items()
 }
 
@@ -29,7 +38,12 @@ def cities_at(table: Table, roles: Roles) -> Cities:
         metric, axes = "EUCLIDEAN", [table.numbers(roles[axis]) for axis in _PLANE if axis in roles]
     roles = with_names(table, roles)
     names = table.cells[:, roles["name"]].tolist() if "name" in roles else ()
-    return Cities(metric, np.column_stack(axes), None, columns=account(table, roles)).named(names)
+    spare = [column for column in table.columns if column not in roles.values()]
+    ids = [table.cells[:, column].tolist() for column in spare if is_id(table, column) and table.is_numeric(column)]
+    cities = Cities(
+        metric, np.column_stack(axes), None, columns=account(table, roles), ids=tuple(ids[0] if ids else ())
+    )
+    return cities.named(names)
 
 
 def usual_axes(table: Table) -> Roles | None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 
-from metaopt import Table
+import numpy as np
+
+from metaopt import MetaoptWarning, Table
 from metaopt_tsp._cities import Cities, Layout
-from metaopt_tsp._tables.angles import with_pairs_split
+from metaopt_tsp._tables.angles import with_pairs_split, with_parts_joined
 from metaopt_tsp._tables.columns import given_roles, option, shape
 from metaopt_tsp._tables.coordinates import bare_axes, cities_at, other_angles, unnamed_axes, usual_axes
 from metaopt_tsp._tables.matrices import (
@@ -20,7 +23,14 @@ from metaopt_tsp._tables.pairs import cities_between, may_be_numbered_pairs, pai
 
 
 def cities_in_table(table: Table, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
-    table = _without_array_header(table)
+    cities = _cities(with_parts_joined(_without_array_header(table)), layout, columns, symmetric)
+    for start, end in np.argwhere(cities.matrix < 0)[:1] if cities.matrix is not None else ():
+        cause = f"the distance from {cities.name(start)} to {cities.name(end)} is negative, which draws tours to it"
+        warnings.warn(str(table.error(f"{cause}; if it means no road, write inf")), MetaoptWarning, stacklevel=4)
+    return cities
+
+
+def _cities(table: Table, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
     if columns:
         given = given_roles(table, columns)
         return cities_between(table, given, symmetric) if "from" in given else cities_at(table, given)

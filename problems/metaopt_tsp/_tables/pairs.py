@@ -14,7 +14,7 @@ from metaopt_tsp._tables.angles import LATITUDES, LONGITUDES
 from metaopt_tsp._tables.columns import Roles, account, is_count, option, shown, title, words
 
 _ENDS = {
-    "from": {"from", "origin", "orig", "source", "src", "start", "tail", "von", "de", "origen"},
+    "from": {"from", "origin", "orig", "source", "src", "start", "tail", "input", "von", "de", "origen"},
     "to": {"to", "destination", "dest", "dst", "target", "end", "head", "nach", "vers", "destino"},
 }
 _SHORT_ENDS = (("i", "j"), ("u", "v"))

@@ -186,3 +186,32 @@ def test_damage_gives_a_message_or_valid_cities(tmp_path, content):
 def test_a_bare_half_without_its_diagonal_does_not_lose_a_city(tmp_path):
     with pytest.raises(InputError, match="lack its diagonal"):
         metaopt.load_problem("tsp", saved(tmp_path, "5,,,\n7,4,,\n3,9,6,\n8,2,2,1\n"))
+
+
+@pytest.mark.parametrize("columns", [None, "name,latitude,_,_,_,longitude"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "City,LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\nA,52,30,36,N,13,15,0,E\nB,0,30,0,S,3,45,0,W\n",
+        "name,lat_deg,lat_min,a,b,lon_deg,lon_min\nA,52,30.6,x,y,13,15\nB,-0,30,x,y,-3,45\n",
+    ],
+)
+def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path, content, columns):
+    cities = metaopt.load_problem("tsp", saved(tmp_path, content), columns=columns)._cities
+    assert cities.coordinates == pytest.approx(np.array([[52.51, 13.25], [-0.5, -3.75]]))
+    assert cities.names == ("A", "B")
+
+
+def test_a_negative_distance_gets_a_warning_whose_advice_forbids_it(tmp_path):
+    content = ",A,B,C,D\nA,0,1,5,-1\nB,1,0,2,6\nC,5,2,0,3\nD,-1,6,3,0\n"
+    with pytest.warns(MetaoptWarning, match="from A to D is negative.* write inf"):
+        metaopt.load_problem("tsp", saved(tmp_path, content))
+    problem = metaopt.load_problem("tsp", saved(tmp_path, content.replace("-1", "inf")))
+    assert [metaopt.evaluate(problem, tour).feasible for tour in ([1, 2, 4, 3], [1, 2, 3, 4])] == [True, False]
+
+
+def test_ids_beside_names_can_name_the_start(tmp_path):
+    path = saved(tmp_path, "id,name,POINT_X,POINT_Y\n40,A,0,0\n3,B,0,1\n1,C,1,1\n")
+    with pytest.warns(MetaoptWarning, match="for the id 1, give start=3"):
+        metaopt.load_problem("tsp", path, start=1)
+    assert metaopt.solve(metaopt.load_problem("tsp", path, end=40, start="B"), "greedy").solution == [2, 3, 1]
