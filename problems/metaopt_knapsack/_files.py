@@ -24,6 +24,8 @@ Layout = Literal["auto", "mknap1", "mknap2"]
 #: The numbers of an instance beside its profits, weights and capacities.
 _OTHERS = 3
 _HEADING = re.compile(r"^[ \t]*problem[ \t]+\S+[ \t]*(?://.*)?$", re.MULTILINE | re.IGNORECASE)
+_TWO_SIZES = re.compile(r"\s*\d+[ \t]+\d+[ \t]*(?://.*)?\n")
+_REMARK = re.compile(r"[+\s]*(?:(?:[A-Za-z]{2}|//).*)?")
 _NUMBER = re.compile(r"-?\d{1,100}(?:\.\d*)?")
 _SAY_WHICH = (
     "if it begins with items, constraints and the optimum, add -p layout=mknap1; if it begins with constraints and"
@@ -67,17 +69,24 @@ def _check_index(index: int, count: int, path: str | os.PathLike[str]) -> None:
 
 
 def _under_heading(path: str | os.PathLike[str], index: int) -> Numbers | None:
-    """mknap2.txt opens with prose, and has a line such as 'problem PB7.DAT' and a rule above each instance."""
+    """mknap2.txt opens with prose, and has a line such as 'problem PB7.DAT' and a rule above each instance.
+
+    The single files that it was made from have no heading, and may end with a name.
+    """
     text = ""
     with contextlib.suppress(InputError):  # `read_numbers` reads a workbook, and reports any other fault
         text = read_text(path)
     headings = list(_HEADING.finditer(text))
-    if not headings or (len(headings) == 1 and "+++" not in text):
+    if len(headings) > 1 or (headings and "+++" in text):
+        _check_index(index, len(headings), path)
+        begin, end = headings[index - 1].end(), headings[index].start() if index < len(headings) else len(text)
+    elif _TWO_SIZES.match(text) and _without_name(text) != text:
+        _check_index(index, 1, path)
+        begin, end = 0, len(text)
+    else:
         return None
-    _check_index(index, len(headings), path)
-    begin, end = headings[index - 1].end(), headings[index].start() if index < len(headings) else len(text)
     first, found = text.count("\n", 0, begin) + 1, []
-    for line, content in enumerate(text[begin:end].split("\n"), first):
+    for line, content in enumerate(_without_name(text[begin:end]).split("\n"), first):
         for word in content.partition("//")[0].strip("+ \t").split():
             if not _NUMBER.fullmatch(word):
                 raise InputError(f"{word[:40]!r} is not a number", path, line)
@@ -86,6 +95,14 @@ def _under_heading(path: str | os.PathLike[str], index: int) -> Numbers | None:
         raise InputError("no numbers follow this heading", path, first)
     values, lines = zip(*found, strict=True)
     return Numbers(np.array(values), np.array(lines))
+
+
+def _without_name(text: str) -> str:
+    """An instance in mknap2's layout may end with its name, as in 'WEINGARTNER 1', and an 'ok'."""
+    lines = text.split("\n")
+    while len(lines) > 1 and _REMARK.fullmatch(lines[-1]):
+        lines.pop()
+    return "\n".join(lines) if re.search("[A-Za-z]", text[len("\n".join(lines)) :]) else text
 
 
 def _parts(numbers: Numbers, start: int, layout: Layout, path: str | os.PathLike[str]) -> dict[str, slice]:

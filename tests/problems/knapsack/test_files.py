@@ -72,6 +72,8 @@ HEADED = "Some prose, of 1979.\n 2 28 // an example\n" + "".join(
         (" ".join(SIX.split()), 1),
         ("1 1\n7\n2\n1\n7\n" + SIX, 2),
         (HEADED, 2),
+        (SIX + "\nSIXER 1\n\nok\n", 1),
+        (HEADED + "SIXER 1\n", 2),
     ],
 )
 def test_the_layout_of_mknap2(tmp_path, content, index):
