@@ -91,6 +91,9 @@ def run(
             if stop.result is None:
                 raise
             result, failure = stop.result, stop
+        except KeyboardInterrupt:
+            terminal.complain("interrupted", "there was no result to show or save yet")
+            raise
     result = result.model_copy(update={"setup_seconds": result.setup_seconds + reading})
 
     try:

@@ -120,3 +120,12 @@ def test_quick_commands_import_nothing_heavy(command, heavy):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & set(heavy.split())
+
+
+def test_an_interrupt_before_any_result_says_so(cli, monkeypatch, tmp_path):
+    def interrupt(*arguments, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(metaopt, "solve_online", interrupt)
+    status, _, errors = cli("run --problem mep --algo eta --online --out best.json")
+    assert (status, "no result to show or save" in errors, (tmp_path / "best.json").exists()) == (130, True, False)
