@@ -25,6 +25,27 @@ _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECAS
 
 def find_header(grid: Grid, path: FilePath) -> tuple[list[str] | None, int]:
     """The names of the columns, if they have any, and the first row of data."""
+    try:
+        return _header_above_even_rows(grid, path)
+    except InputError:
+        if (start := _top_of_triangle(grid)) is None:
+            raise
+        return None, start
+
+
+def _top_of_triangle(grid: Grid) -> int | None:
+    """Where half of a matrix begins, with any labels above it: rows that grow or shrink by a cell, from or to a tip."""
+    counts = (grid.cells != "").sum(axis=1)
+    steps = np.diff(counts)
+    if len(steps) < 2 or abs(steps[-1]) != 1:
+        return None
+    start = int(np.flatnonzero(steps != steps[-1]).max(initial=-1)) + 1
+    above = [row for row in range(start) if counts[row] > 1]
+    is_triangle = len(counts) - start > 2 and counts[start:].min() <= 2 and above in ([], [start - 1])
+    return [*above, start][0] if is_triangle else None
+
+
+def _header_above_even_rows(grid: Grid, path: FilePath) -> tuple[list[str] | None, int]:
     rows: list[list[str]] = grid.cells[:_ROWS_SEARCHED].tolist()
     if grid.names and not grid.separator:
         return list(grid.names), 0

@@ -9,11 +9,24 @@ from dataclasses import replace
 import numpy as np
 
 from metaopt import Floats, InputError, Table
-from metaopt_tsp._tables.columns import title, words
+from metaopt_tsp._tables.angle_parts import UNITS, is_south_or_west
+from metaopt_tsp._tables.columns import Roles, title, words
 
-LATITUDES = {"latitude", "lat", "latitud", "latitudine", "lattitude", "breitengrad", "breite", "широта", "緯度", "纬度"}
+LATITUDES = {
+    "latitude",
+    "lat",
+    "latitud",
+    "latitudine",
+    "lattitude",
+    "breitengrad",
+    "breite",
+    "latd",
+    "широта",
+    "緯度",
+    "纬度",
+}
 LONGITUDES = {"longitude", "lon", "lng", "long", "longitud", "longitudine", "longtitude", "längengrad", "laengengrad"}
-LONGITUDES |= {"länge", "laenge", "lengtegraad", "долгота", "経度", "经度"}
+LONGITUDES |= {"länge", "laenge", "lengtegraad", "lond", "долгота", "経度", "经度"}
 LATITUDES |= {"breedtegraad"}
 _SIDES = {"latitude": "NS", "longitude": "EW"}
 _LARGEST = {"latitude": 90, "longitude": 360}
@@ -26,33 +39,28 @@ _ANGLE = re.compile(
 _PAIR = re.compile(
     r"(POINT ?)?[(\[]?\s*([^,;\s][^,;]*?)\s*(?:[,;]\s*|(?<=\d)\s+(?=[-\d]+\.)|(?<=[NS])\s+)([^,;]+?)\s*[)\]]?"
 )
-_SMALLER_UNITS = [
-    re.compile(rf"^(?:(?:gps|geo)?[ _]?(?:lat|lon|lng)[a-z]*?)?[ _(]*(?:{unit})\)?(?:\.1)?$", re.IGNORECASE)
-    for unit in ("m|mins?|minutes?|'", 's|secs?|seconds?|"')
-]
-_WHOLE = re.compile(r"[-+−]?\d{1,3}(?:\.0+)?")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 _PLACES = {"coordinates", "coords", "gps", "geo", "location", "position", "geometry", "wkt", "geom"}
 
 
-def degrees(table: Table, column: int, axis: str) -> Floats:
-    """A column of latitudes or longitudes, with south and west negative."""
-    values = None
+def degrees(table: Table, roles: Roles, axis: str) -> Floats:
+    """The latitudes or longitudes, with south and west negative."""
+    column, values = roles[axis], None
     with contextlib.suppress(InputError):
         values = table.numbers(column)
     if values is None:
         values = np.array([_angle(table, row, column, axis) for row in range(len(table))])
     for row in np.flatnonzero(abs(values) > _LARGEST[axis])[:1]:
         raise table.error(f"{values[row]:.15g} is not a {axis} in decimal degrees", int(row), column)
-    if (side := side_column(table, column, axis)) is not None:
-        values = np.where(np.strings.upper(table.cells[:, side]) == _SIDES[axis][1], -abs(values), values)
+    for power, unit in enumerate(UNITS, 1):
+        if (part := roles.get(f"{unit} of {axis}")) is not None:
+            amounts = table.numbers(part)
+            for row in np.flatnonzero((amounts < 0) | (amounts > 60))[:1]:
+                raise table.error(f"{unit} of arc lie between 0 and 60", int(row), part)
+            values = values + np.copysign(amounts / 60**power, values)
+    if (side := roles.get(f"side of {axis}")) is not None:
+        values = np.where(is_south_or_west(table, side), -abs(values), values)
     return values
-
-
-def side_column(table: Table, column: int, axis: str) -> int | None:
-    """The next column, if it holds just this one's N and S, or E and W."""
-    is_side = column + 1 in table.columns and set(np.strings.upper(table.cells[:, column + 1])) <= set(_SIDES[axis])
-    return column + 1 if is_side else None
 
 
 def _angle(table: Table, row: int, column: int, axis: str) -> float:
@@ -76,35 +84,6 @@ def shows_axis(table: Table, column: int, axis: str) -> bool:
     return all(
         each and (each[1] + each[6]).upper() in tuple(_SIDES[axis]) and not each[0][1:].isdigit() for each in found
     )
-
-
-def with_parts_joined(table: Table) -> Table:
-    """The table with each angle in one column, where its degrees, minutes and seconds have one each.
-
-    The columns that it takes in are emptied, so that `-p columns=` still counts as the file does.
-    """
-    for column in table.columns if table.header else ():
-        named, parts = re.match(r"(?:gps|geo)?[ _]?(lat|lon|lng)", title(table, column).casefold()), [column]
-        for unit in _SMALLER_UNITS if named else ():
-            if parts[-1] + 1 not in table.columns or not unit.search(title(table, parts[-1] + 1)):
-                break
-            parts.append(parts[-1] + 1)
-        is_bound = parts[-1] + 1 in table.columns and "max" in words(table, parts[-1] + 1)
-        if not named or len(parts) == 1 or is_bound or not _WHOLE.fullmatch(str(table.cells[0, column])):
-            continue
-        axis, marks = "latitude" if named[1] == "lat" else "longitude", ["°", "'", '"'][: len(parts)]
-        if (side := side_column(table, parts[-1], axis)) is not None:
-            parts, marks = [*parts, side], [*marks, ""]
-        cells, header = table.cells.astype(object), list(table.header or ())
-        angles = [
-            " ".join(cell and cell + mark for cell, mark in zip(row, marks, strict=True)) for row in cells[:, parts]
-        ]
-        joined = f"{axis} ({', '.join(re.sub('[][()]', '', header[part]) for part in parts)})"
-        for part in parts:
-            cells[:, part], header[part] = "", ""
-        cells[:, column], header[column] = [" ".join(angle.split()) for angle in angles], joined
-        table = replace(table, header=tuple(header), cells=cells.astype(np.dtypes.StringDType()))
-    return table
 
 
 def with_pairs_split(table: Table) -> Table:

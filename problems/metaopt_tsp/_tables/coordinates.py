@@ -8,7 +8,8 @@ import numpy as np
 
 from metaopt import MetaoptWarning, Table
 from metaopt_tsp._cities import Cities, too_many
-from metaopt_tsp._tables.angles import LATITUDES, LONGITUDES, degrees, shows_axis, side_column
+from metaopt_tsp._tables.angle_parts import with_angle_parts, without_lesser_names
+from metaopt_tsp._tables.angles import LATITUDES, LONGITUDES, degrees, shows_axis
 from metaopt_tsp._tables.columns import HOW, Roles, account, is_count, is_id, option, shape, shown, with_names, words
 
 _GLOBE = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "lng", "long")}
@@ -31,9 +32,8 @@ def cities_at(table: Table, roles: Roles) -> Cities:
     if cause := too_many(len(table), as_matrix=False):
         raise table.error(cause)
     if "latitude" in roles:
-        metric, axes = "HAVERSINE", [degrees(table, roles[axis], axis) for axis in _GLOBE]
-        sides = {f"side of {axis}": side_column(table, roles[axis], axis) for axis in _GLOBE}
-        roles = roles | {role: column for role, column in sides.items() if column is not None}
+        roles = with_angle_parts(table, roles)
+        metric, axes = "HAVERSINE", [degrees(table, roles, axis) for axis in _GLOBE]
     else:
         metric, axes = "EUCLIDEAN", [table.numbers(roles[axis]) for axis in _PLANE if axis in roles]
     roles = with_names(table, roles)
@@ -47,6 +47,7 @@ def cities_at(table: Table, roles: Roles) -> Cities:
 
 
 def usual_axes(table: Table) -> Roles | None:
+    table = without_lesser_names(table)
     for names in (_GLOBE, _PLANE):
         found = {axis: column for axis in names if (column := table.find(*names[axis])) is not None}
         if list(found)[:2] == list(names)[:2]:
@@ -56,6 +57,7 @@ def usual_axes(table: Table) -> Roles | None:
 
 def other_angles(table: Table) -> Roles | None:
     """Latitude and longitude under longer or foreign names, or known by the letters in their cells."""
+    table = without_lesser_names(table)
     latitudes, longitudes = (
         [column for column in table.columns if _is_angle(table, column, axis, names)]
         for axis, names in (("latitude", LATITUDES), ("longitude", LONGITUDES))
@@ -86,7 +88,7 @@ def bare_axes(table: Table) -> Roles:
         raise table.error(f"{shape(table)} are neither a square matrix nor plain coordinates; {HOW}")
     roles = dict(zip(_PLANE, columns, strict=False))
     names = [shown(table, column) for column in columns]
-    has_one_axis = any(table.find(*usual) is not None for usual in (_GLOBE | _PLANE).values())
+    has_one_axis = any(without_lesser_names(table).find(*usual) is not None for usual in (_GLOBE | _PLANE).values())
     if table.header is not None and (len(columns) == 3 or has_one_axis):
         raise table.error(f"cannot tell the coordinates among {names}; {HOW}")
     if len(columns) == 3 and len(table) > 3 and _may_be_ids(table, columns[0]):

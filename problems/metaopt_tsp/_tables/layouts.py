@@ -9,8 +9,8 @@ import numpy as np
 
 from metaopt import MetaoptWarning, Table
 from metaopt_tsp._cities import Cities, Layout
-from metaopt_tsp._tables.angles import with_pairs_split, with_parts_joined
-from metaopt_tsp._tables.columns import given_roles, option, shape
+from metaopt_tsp._tables.angles import with_pairs_split
+from metaopt_tsp._tables.columns import given_roles, option, shape, words
 from metaopt_tsp._tables.coordinates import bare_axes, cities_at, other_angles, unnamed_axes, usual_axes
 from metaopt_tsp._tables.matrices import (
     cities_in_square,
@@ -20,10 +20,11 @@ from metaopt_tsp._tables.matrices import (
     with_numbered_header,
 )
 from metaopt_tsp._tables.pairs import cities_between, may_be_numbered_pairs, pair_roles
+from metaopt_tsp._tables.triangles import squared
 
 
 def cities_in_table(table: Table, layout: Layout, columns: str | None, symmetric: bool | None) -> Cities:
-    cities = _cities(with_parts_joined(_without_array_header(table)), layout, columns, symmetric)
+    cities = _cities(_without_array_header(table), layout, columns, symmetric)
     for start, end in np.argwhere(cities.matrix < 0)[:1] if cities.matrix is not None else ():
         cause = f"the distance from {cities.name(start)} to {cities.name(end)} is negative, which draws tours to it"
         warnings.warn(str(table.error(f"{cause}; if it means no road, write inf")), MetaoptWarning, stacklevel=4)
@@ -35,12 +36,12 @@ def _cities(table: Table, layout: Layout, columns: str | None, symmetric: bool |
         given = given_roles(table, columns)
         return cities_between(table, given, symmetric) if "from" in given else cities_at(table, given)
     if layout != "coordinates":
-        table = with_diagonal(with_numbered_header(table))
+        table = squared(table) or with_diagonal(with_numbered_header(table))
         if labelled := labelled_columns(table):
             return cities_in_square(table, labelled, symmetric)
     if layout != "matrix":
         table = table if usual_axes(table) else with_pairs_split(table)
-        if axes := usual_axes(table):
+        if (axes := usual_axes(table)) and not (layout == "auto" and _could_be_pairs(table)):
             return cities_at(table, axes)
     if roles := pair_roles(table):
         if layout == "coordinates":
@@ -51,11 +52,17 @@ def _cities(table: Table, layout: Layout, columns: str | None, symmetric: bool |
     return cities_at(table, bare_axes(table)) if layout == "coordinates" else _by_shape(table, layout, symmetric)
 
 
+def _could_be_pairs(table: Table) -> bool:
+    """Under the names x, y and distance."""
+    is_named = bool({"distance", "dist"} & {*words(table, table.columns[-1])})
+    return is_named and may_be_numbered_pairs(replace(table, header=None))
+
+
 def _by_shape(table: Table, layout: Layout, symmetric: bool | None) -> Cities:
     square = square_columns(table)
     if square and layout == "matrix":
         return cities_in_square(table, square, symmetric)
-    if may_be_numbered_pairs(table):
+    if may_be_numbered_pairs(table) or _could_be_pairs(table):
         ways = [("from", "to", "distance"), ("x", "y", "z")]
         pairs, points = (option(dict(zip(roles, table.columns, strict=True))) for roles in ways)
         cause = f"the rows could be pairs of cities or points in space; for pairs add {pairs}; for points add {points}"
@@ -71,8 +78,9 @@ def _by_shape(table: Table, layout: Layout, symmetric: bool | None) -> Cities:
 
 
 def _without_array_header(table: Table) -> Table:
-    """The table without the row ",0,1" that pandas writes above an array of coordinates."""
+    """The table with names for the row ",0,1" that pandas writes above an array of coordinates."""
     is_tall = table.header is None and len(table) > len(table.columns)
     if is_tall and table.cells[0].tolist() in (["", "0", "1"], ["", "0", "1", "2"]):
-        return replace(table, cells=table.cells[1:], lines=table.lines[1:])
+        header = ("id", "x", "y", "z")[: table.cells.shape[1]]
+        return replace(table, header=header, cells=table.cells[1:], lines=table.lines[1:])
     return table

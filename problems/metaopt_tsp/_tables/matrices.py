@@ -12,7 +12,7 @@ from metaopt import Floats, MetaoptWarning, Table
 from metaopt_tsp._cities import HALF_ZEROS, Cities, is_half_zeros, mirrored, too_many
 from metaopt_tsp._tables.columns import counts_up, is_count, shown, title
 
-_BLANKS = ["-", "--", "–", "—", ".", "x", "X", "*", "NA", "N/A", "n/a", "nan", "NaN", "null"]
+BLANKS = ["-", "--", "–", "—", ".", "x", "X", "*", "NA", "N/A", "n/a", "nan", "NaN", "null"]
 _POSITIVE = re.compile(r"[0.,]*[1-9]")
 
 
@@ -85,7 +85,7 @@ def cities_in_square(table: Table, columns: list[int], symmetric: bool | None) -
     cells = table.cells.copy()
     cells[np.arange(len(columns)), columns] = ""  # The diagonal may hold anything.
     marked = np.zeros(cells.shape, np.bool_)
-    for blank in _BLANKS:
+    for blank in BLANKS:
         marked |= cells == blank
     given = ~(marked | (cells == ""))[:, columns]
     if not (given & given.T).any():  # Only in a half-filled matrix is it plain what such a mark means.

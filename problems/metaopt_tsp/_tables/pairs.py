@@ -91,6 +91,9 @@ def cities_between(table: Table, roles: Roles, symmetric: bool | None) -> Cities
     names, ends = _cities(table, [roles["from"], roles["to"]])
     if cause := too_many(len(names), as_matrix=True):
         raise table.error(cause)
+    for column in (column for column in table.columns if {"unit", "units"} & {*words(table, column)[-1:]}):
+        for row in np.flatnonzero(table.cells[:, column] != table.cells[0, column])[: not table.is_numeric(column)]:
+            raise table.error("the unit changes here; give all distances in one", int(row), column)
     lengths = table.numbers(roles["distance"], empty=np.nan, finite=False)
     for row in np.flatnonzero(lengths == -np.inf)[:1]:
         raise table.error("-inf is not a distance; a forbidden edge is written as inf", int(row), roles["distance"])

@@ -183,9 +183,49 @@ def test_damage_gives_a_message_or_valid_cities(tmp_path, content):
     assert np.isfinite(cities.coordinates).all() if cities.matrix is None else (cities.matrix > -INF).all()
 
 
-def test_a_bare_half_without_its_diagonal_does_not_lose_a_city(tmp_path):
+@pytest.mark.parametrize("labels", ["", "ABCD", "1234", "0123", ["101", "205", "307", "410"]])
+@pytest.mark.parametrize("is_upper", [False, True])
+@pytest.mark.parametrize("diagonal", ["", "0", "-", "999"])
+@pytest.mark.parametrize("style", ["aligned", "ragged", "spaces", "atlas"])
+def test_a_triangle_of_any_kind(tmp_path, labels, is_upper, diagonal, style):
+    rows = [[diagonal if i == j else str(MATRIX[i][j]) * ((j > i) == is_upper) for j in range(4)] for i in range(4)]
+    across = down = list(labels)
+    if style == "atlas" and not diagonal:
+        kept_rows, kept_columns = (slice(3), slice(1, 4))[:: 1 if is_upper else -1]
+        rows, across, down = [row[kept_columns] for row in rows[kept_rows]], across[kept_columns], down[kept_rows]
+    if style in ("ragged", "spaces"):
+        rows = [list(filter(None, row)) for row in rows]
+    if labels:
+        rows = [["", *across], *([label, *row] for label, row in zip(down, rows, strict=True))]
+    cities = read_cities(saved(tmp_path, "\n".join((" " if style == "spaces" else ",").join(row) for row in rows)))
+    assert cities.matrix.tolist() == MATRIX
+    assert [cities.name(city) for city in range(4)] == list(labels or "1234")
+
+
+def test_an_atlas_may_have_the_names_on_its_diagonal(tmp_path):
+    cities = read_cities(saved(tmp_path, "A\n5,B\n7,4,C\n3,9,6,D\n"))
+    assert (cities.matrix.tolist(), cities.names) == (MATRIX, tuple("ABCD"))
+
+
+def test_a_half_whose_first_numbers_could_be_labels_gets_a_question_whose_advice_reads_it(tmp_path):
     with pytest.raises(InputError, match="lack its diagonal"):
-        metaopt.load_problem("tsp", saved(tmp_path, "5,,,\n7,4,,\n3,9,6,\n8,2,2,1\n"))
+        read_cities(saved(tmp_path, "1\n2,5\n3,7,4\n4,3,9,6\n"))
+    assert read_cities(saved(tmp_path, "1,0\n2,5,0\n3,7,4,0\n4,3,9,6,0\n")).matrix.tolist() == MATRIX
+
+
+def test_numbered_pairs_under_x_and_y_get_a_question(tmp_path):
+    with pytest.raises(InputError, match="for pairs add -p columns=from,to,distance"):
+        read_cities(saved(tmp_path, "x,y,distance\n" + NUMBERED))
+
+
+def test_distances_in_two_units_are_refused(tmp_path):
+    with pytest.raises(InputError, match="line 3: column 'unit': the unit changes"):
+        read_cities(saved(tmp_path, "from,to,distance,unit\nA,B,5,km\nA,C,900,m\nB,C,4,km\n"))
+
+
+def test_the_bounds_of_a_box_are_no_city(tmp_path):
+    content = "lat_min,lat_max,lon_min,lon_max,center_lat,center_lon\n1,3,5,7,2,6\n2,4,6,8,3,7\n"
+    assert read_cities(saved(tmp_path, content)).coordinates.tolist() == [[2, 6], [3, 7]]
 
 
 @pytest.mark.parametrize("columns", [None, "name,latitude,_,_,_,longitude"])
@@ -200,6 +240,20 @@ def test_degrees_minutes_and_seconds_in_columns_of_their_own(tmp_path, content, 
     cities = metaopt.load_problem("tsp", saved(tmp_path, content), columns=columns)._cities
     assert cities.coordinates == pytest.approx(np.array([[52.51, 13.25], [-0.5, -3.75]]))
     assert cities.names == ("A", "B")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "EW,LonM,LonD,NS,LatM,LatD\nE,15,13,N,30,5.2e1\nW,45,3,S,30,0\n",
+        "Latitude,,,Longitude,,\n52,30,0,13,15,0\n-0,30,0,-3,45,0\n",
+        "Breite Grad,Breite Min,Länge Grad,Länge Min,\n52,30,13,15,O\n-0,30,3,45,W\n",
+        "lat,NS,lon,EO\n52.5,N,13.25,E\n0.5,S,3.75,O\n",
+        "lat,lon,N/S,E/W\n52.5,13.25,N,E\n0.5,3.75,S,W\n",
+    ],
+)
+def test_the_parts_of_an_angle_may_stand_anywhere(tmp_path, content):
+    assert read_cities(saved(tmp_path, content)).coordinates.tolist() == [[52.5, 13.25], [-0.5, -3.75]]
 
 
 def test_a_negative_distance_gets_a_warning_whose_advice_forbids_it(tmp_path):
