@@ -18,6 +18,7 @@ from metaopt._reading.text import FilePath
 
 _OPENING = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
+_COLUMNS = re.compile(r'(?<!\\)"(?:columns|headers?|fields)"\s*:\s*(?=\[)')
 _LIST_OF_RECORDS = re.compile(r"\[\s*[\[{]")
 # Numbers stay text, so that they take the same road as those of a CSV file.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=spell, parse_constant=str)
@@ -32,6 +33,7 @@ def read_records(text: str, path: FilePath) -> Grid:
     keys: dict[str, None] = {}
     try:
         grid = gather(_rows(text, _find_records(text, path), keys, path), path)
+        keys = keys or dict.fromkeys(_listed_columns(text, grid.cells.shape[1]))
         return replace(grid, names=tuple(key.encode().decode().strip() for key in keys))
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg} at column {error.colno}", path, error.lineno) from None
@@ -39,6 +41,13 @@ def read_records(text: str, path: FilePath) -> Grid:
         raise InputError("not valid JSON: nested too deeply", path) from None
     except UnicodeError:
         raise InputError("not valid JSON: a string holds half of a surrogate pair", path) from None
+
+
+def _listed_columns(text: str, count: int) -> list[str]:
+    """The names that an object gives beside its rows, as pandas' orient="split" does."""
+    found = _COLUMNS.search(text) if text.lstrip().startswith("{") else None
+    names = _DECODER.raw_decode(text, found.end())[0] if found else []
+    return names if all(isinstance(name, str) for name in names) and len(set(names)) == len(names) == count else []
 
 
 def _find_records(text: str, path: FilePath) -> int:

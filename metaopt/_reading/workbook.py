@@ -19,6 +19,7 @@ from metaopt._reading.numerals import spell
 from metaopt._reading.text import FilePath, refuse_huge
 
 _ROWS_SEARCHED = 200
+_CLOCK_FORMAT = re.compile(r'00(?:(?:\\?:|":")?00){1,2}')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ />]")
 
 
@@ -52,8 +53,8 @@ class _Sheet:
     def rows(self) -> Iterator[Row]:
         self.values.reset_dimensions()  # Some programs state a wrong size, which would cut the data short.
         if self.formulas is None:
-            for line, values in enumerate(self.values.iter_rows(values_only=True), start=1):
-                yield line, [as_text(value) for value in values]
+            for line, row in enumerate(self.values.iter_rows(), start=1):
+                yield line, [as_text(_shown(cell)) for cell in row]
             return
         unsaved = (None, 0) if self.is_stale and self._has_only_zeros() else (None,)
         for line, cells in enumerate(self._cells(), start=1):
@@ -65,7 +66,7 @@ class _Sheet:
         self.formulas.reset_dimensions()
         for values, formulas in zip(self.values.iter_rows(), self.formulas.iter_rows(), strict=True):
             yield [
-                ("" if cell.value is None and cell.data_type == "str" else cell.value, source.data_type == "f")
+                ("" if cell.value is None and cell.data_type == "str" else _shown(cell), source.data_type == "f")
                 for cell, source in zip(values, formulas, strict=True)
             ]
 
@@ -75,6 +76,15 @@ class _Sheet:
 
     def count_values(self) -> int:
         return sum(is_value(cell.strip()) for _, row in islice(self.rows(), _ROWS_SEARCHED) for cell in row)
+
+
+def _shown(cell: Any) -> object:
+    """The value, unless its format makes a clock of a whole number: 758 as 0758 or 07:58."""
+    value = cell.value
+    if type(value) is not int or value < 0 or not _CLOCK_FORMAT.fullmatch(form := cell.number_format):
+        return value
+    digits = f"{value:0{form.count('0')}}"
+    return re.sub(r"(?<=\d)(?=(\d\d){1,2}$)", ":", digits) if ":" in form else digits
 
 
 def _sheets_with_values(data: bytes, path: FilePath) -> list[_Sheet]:

@@ -14,9 +14,9 @@ from metaopt._reading.times.zones import summer_name
 
 _MOMENT = re.compile(
     r"""
-    (?: (?P<date> [^:]{3,40}? ) (?: T | [\s,_]+ (?:at\s)? ) )??
+    (?: (?P<date> [^:]{3,40}? | [a-z]{2}(?=\s) ) (?: T | [\s,_]+ (?:at\s)? ) )??
     (?P<hours> \d{1,4} ) : (?P<minutes> [0-5]\d ) (?: : (?P<seconds> [0-5]\d ) )? (?P<fraction> [.,]\d+ )?
-    \s? (?: (?P<half> [ap] ) \.?m\.? )?
+    \s? (?: (?P<half> [ap] ) (?: \.?m\.? | $ ) )?
     \s? (?P<zone> [a-z]{1,5} )? \s? (?P<offset> [-+]\d\d (?: :?\d\d )? )? (?P<year> \s\d{4} )?
     """,
     re.VERBOSE | re.IGNORECASE,
@@ -38,6 +38,7 @@ _RESPELLINGS = [
         r"\b(\d\d?) ?h ?(\d\d) ?(?:m|min)?$": r"\1:\2",
         r"(?<![\d:.])(\d\d?)\.(\d\d) ?([ap]\.?m\.?|uhr)$": r"\1:\2 \3",
         r"(?<![\d:.])(\d\d?) ?([ap]\.?m\.?)$": r"\1:00 \2",
+        r"(?<=\d) ?([ap])\.\sm\.?$": r" \1m",
         r"(:\d\d:\d\d):(\d{3})$": r"\1.\2",
         r"^(\d\d?:\d\d[\d:.]*(?: ?[ap]m)?),? ([^:]{5,40})$": r"\2 \1",  # the date last
     }.items()

@@ -57,7 +57,7 @@ def weekdays_among(cells: Iterable[str]) -> dict[str, int]:
 
 def with_english_month(date: str) -> str:
     """'mar. 5 de marzo de 2024' gives '5  march  2024'. Only English puts the month first, so 'Set 1' stays."""
-    day = re.search(r"\d", date)
+    day = re.search(r"\d", date := unicodedata.normalize("NFC", date))
     words = _WORD.finditer(date, day.end()) if day else ()
     for month in (word for word in words if _plain(word[0]) in _MONTH_NUMBERS):
         before, after = (_WORD.sub("", part) for part in (date[: month.start()], date[month.end() :]))

@@ -13,7 +13,7 @@ from metaopt._reading.times.dates import Days
 #: A logger may write rows this many seconds out of turn.
 _JITTER = 60
 _SHORTEST_DROP = 600
-_NO_HALVES = "if it has 12 hours, add AM and PM"
+_NO_HALVES = "if the clock has 12 hours, add AM and PM"
 
 
 def midnights_passed(clocks: Seconds, warn: Callable[[int, str], None]) -> Days:
@@ -42,23 +42,22 @@ def midnights_passed(clocks: Seconds, warn: Callable[[int, str], None]) -> Days:
     return same_day
 
 
-def doubt_dates(clocks: Seconds, days: Days, warn: Callable[[int, str], None]) -> None:
-    """Warn of rows that would be in order on a clock of 12 hours, in night shifts, or as summer time ends."""
-    steps, is_same_day = np.diff(clocks), np.diff(days) == 0
-    drops = np.flatnonzero(is_same_day & (steps < -_JITTER))
-    if len(clocks) < 3 or not len(drops) or len(set(days[drops].tolist())) < len(drops):
+def doubt_clocks(clocks: Seconds, days: Days, warn: Callable[[int, str], None]) -> None:
+    """Warn of times that make more sense on a clock of 12 hours, as night shifts, or as summer time ends."""
+    if len(clocks) < 3:
         return
-    cause, before, after = (
-        "the clock goes back here on one date, so this row comes first",
-        clocks[drops],
-        clocks[drops + 1],
-    )
-    if _may_lack_halves(clocks) and (before - after).min() > 6 * HOUR:
-        warn(int(drops[0]) + 1, f"{cause}; {_NO_HALVES}")
-    elif before.min() >= 18 * HOUR and after.max() < 6 * HOUR:
-        warn(int(drops[0]) + 1, f"{cause}; if it is of the same night, give the rows after midnight the next date")
-    elif before.max() < 3 * HOUR and (before - after).max() < HOUR <= after.min():
-        warn(int(drops[0]) + 1, f"{cause}; if summer time ended, add a column of offsets from UTC")
+    drops = np.flatnonzero((np.diff(days) == 0) & (np.diff(clocks) < -_JITTER))
+    falls = clocks[drops] - clocks[drops + 1]
+    is_in_order = 0 < len(drops) == len(set(days[drops].tolist()))  # but for one drop on each date
+    first_day, last_day = (clocks[days == day] for day in (days.min(), days.max()))
+    early = int(np.where(days == days.min(), clocks, np.inf).argmin())
+    is_around_noon = clocks.min() < 3 * HOUR and clocks.max() >= 11 * HOUR
+    if _may_lack_halves(clocks) and (is_around_noon or (is_in_order and falls.min() > 6 * HOUR)):
+        warn(int(clocks.argmin()), f"this is read as night, as no hour is over 12; {_NO_HALVES}")
+    elif first_day.min() < 6 * HOUR and last_day.max() >= 20 * HOUR and (abs(clocks - 13 * HOUR) >= 5 * HOUR).all():
+        warn(early, "this is read as the night before its date's evening; if it is the night after, give the next date")
+    elif is_in_order and clocks[drops].max() < 3 * HOUR and falls.max() < HOUR <= clocks[drops + 1].min():
+        warn(int(drops[0]) + 1, "the clock goes back here; if summer time ended, add a column of offsets from UTC")
 
 
 def _may_lack_halves(clocks: Seconds) -> bool:

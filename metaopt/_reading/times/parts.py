@@ -47,6 +47,10 @@ _SHORT_DATE = {
     "day": {"d", "dd", "dy", "day"},
 }
 _HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
+_HALF_CALLED = {"am", "pm", "ampm", "a", "p", "m", "tt", "half", "meridiem", "meridian", "period", "time", "of", "day"}
+_HALF_CALLED |= {"or", "call", "unnamed"}
+#: Sam and Dom are weekdays in French and Spanish, and a day off is no day of a call.
+_NO_WEEKDAY = {"user", "person", "passenger", "rider", "operator", "off", "closed", "due", "next"}
 _WHOLE = re.compile(r"\d+(?:\.0+)?")
 _TO_THE_SECOND = re.compile(r":\d\d:\d\d")
 _ELAPSED_SINCE_1970 = 1e8
@@ -128,7 +132,7 @@ def _part_called(title: str, stem: set[str]) -> str | None:
 
 
 def _half_and_zone(table: Table, column: int, others: list[int]) -> dict[str, int]:
-    halves = [other for other in others if _holds(table, other, _HALF.fullmatch)]
+    halves = [other for other in others if _holds(table, other, _HALF.fullmatch) and _is_of_clock(table, column, other)]
     parts = {"ampm": halves[0]} if halves else {}
     is_local = not re.search(r"(?<![a-z])(utc|gmt)", _title(table, column).casefold())
     for other in others if is_local else ():
@@ -137,6 +141,18 @@ def _half_and_zone(table: Table, column: int, others: list[int]) -> dict[str, in
         if holds_zones(_title(table, other), list(filter(None, cells[[0, *(changes + 1)]].tolist()))):
             parts.setdefault("zone", other)
     return parts
+
+
+def _is_of_clock(table: Table, column: int, halves: int) -> bool:
+    """Shifts are called AM and PM too, beside a clock of 24 hours."""
+    if set(words_of(_title(table, halves))) <= _HALF_CALLED:
+        return True
+    hours = (re.search(r"(?:^|[ T])(\d\d?)(?::|$)", cell) for cell in set(table.cells[:, column].tolist()))
+    if not all(1 <= int(hour[1]) <= 12 for hour in hours if hour):
+        return False
+    if _varies(table, halves):
+        raise table.error("head this column 'AM/PM' if it belongs to the times, or else remove it", None, halves)
+    return False
 
 
 def _rest_of_clock(table: Table, column: int, named: dict[str, int], others: list[int]) -> dict[str, int]:
@@ -195,7 +211,7 @@ def _day_parts(table: Table, column: int, named: dict[str, int], others: list[in
     weekdays = [other for other in others if _holds(table, other, is_weekday) and _names_days(table, other, named)]
     for weekday in [*weekdays, *([named["weekday"]] if _counts_weekdays(table, named) else [])][:1]:
         return {"weekday": weekday} | ({"week": named["week"]} if "week" in named else {})
-    for part in ("year", "month", "week", "day"):
+    for part in ("date", "year", "month", "week", "day"):
         if part in named and _varies(table, named[part]) and is_clock(str(table.cells[0, column])):
             raise table.error("this does not tell each row's day; put dates here, or remove it", 0, named[part])
     return {}
@@ -211,6 +227,9 @@ def _counts_weekdays(table: Table, named: dict[str, int]) -> bool:
 
 def _names_days(table: Table, column: int, named: dict[str, int]) -> bool:
     """Two letters, such as MO or SA, may be anything unless the header speaks of days."""
+    words = set(words_of(_title(table, column)))
+    if words & _NO_WEEKDAY or words in ({"name"}, {"first", "name"}):
+        return False
     return column in named.values() or _holds(table, column, lambda cell: len(cell) > 2)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -24,7 +25,7 @@ from metaopt._reading.times.counts import (
     unpack,
 )
 from metaopt._reading.times.dates import Days, day_numbers, through_weeks, weekday_numbers
-from metaopt._reading.times.midnights import doubt_dates, midnights_passed
+from metaopt._reading.times.midnights import doubt_clocks, midnights_passed
 from metaopt._reading.times.parts import SAMPLE
 from metaopt._reading.times.zones import zone_shifts
 
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
     from metaopt._reading.table import Table
 
 _SECONDS_IN = {"hour": HOUR, "minute": 60, "second": 1, "millisecond": 1e-3}
+#: A time that ends in AM, PM or a zone leaves no doubt about its clock.
+_SETTLED = re.compile(r"[A-Za-z]\.?$|:\d\d[\d.]* ?[-+]\d")
 _PARTS = ("time", "date", "year", "month", "week", "day", "weekday", *_SECONDS_IN, "ampm", "zone")
 
 
@@ -67,8 +70,8 @@ def _seconds(table: Table, parts: Mapping[str, int]) -> Seconds:
     if days is None:
         with _reading(table, column):
             days = midnights_passed(seconds, warn)
-    else:
-        doubt_dates(seconds, days, warn)
+    if "ampm" not in parts and not _SETTLED.search(str(table.cells[0, column])):
+        doubt_clocks(seconds, days, warn)
     seconds += DAY * (days - days.min())
     # Rounding takes away the noise that adding whole days leaves in fractions of a second.
     return np.round(seconds - float(seconds.min()), 6)

@@ -13,20 +13,25 @@ from metaopt._reading.times.counts import HOUR, Seconds
 _OFFSET = re.compile(r"(?:UTC|GMT) ?[-+−]\d\d?(?::?\d\d)?|[-+−]\d\d:?\d\d")
 _HOURS_AND_MINUTES = re.compile(r"(?:UTC|GMT)? ?(?:([-+]?)(\d\d?):(\d\d)(?::00)?|([-+])([01]\d)([0-5]\d))")
 _AMOUNT = re.compile(r"(?:UTC|GMT)? ?([-+]?\d{1,6}(?:[.,]\d+)?)")
-_NO_OFFSET = {"Z": 0, "UTC": 0, "GMT": 0, "FALSE": 0, "TRUE": HOUR}
-_TITLE = re.compile(
-    r"tz|(utc|gmt|tz|zone) ?offset|offset (from |to )?(utc|gmt)|time ?zone|zeitzone|is ?dst|summer ?time"
-)
+_SUMMER = re.compile(r"TRUE|YES|Y|JA|.*(?:SUMMER|SOMMER|DAYLIGHT).*")
+_WINTER = re.compile(r"Z|UTC|GMT|FALSE|NO|N|NEIN|.*(?:WINTER|STANDARD|NORMAL).*")
+_SEASONS = {"SUMMER", "WINTER", "STANDARD", "DAYLIGHT"}
+_ZONE_TITLE = re.compile(r"\b(tz|(utc|gmt|tz|zone) ?off(set)?|offset (from |to )?(utc|gmt)|time ?zone|zeitzone)\b")
+_FLAG_TITLE = re.compile(r"(is ?)?(dst|summer ?time|sommerzeit|daylight( savings?)?( time)?)")
 _FARTHEST = 14 * HOUR
 
 
 def holds_zones(title: str, cells: list[str]) -> bool:
-    """A bare 'zone' is more often a bank of cars, so there the cells must tell."""
-    names = set(cells)
-    is_named = _TITLE.search(" ".join(words_of(title))) is not None and len(names) > 1
-    is_short = all(len(name) <= len("UTC+01:00") for name in names)
-    are_offsets = 2 * sum(bool(_OFFSET.fullmatch(name)) for name in names) >= len(names) > 0
-    return (is_named and is_short) or are_offsets or bool(summer_name(names))
+    """A bare 'zone' is more often a bank of cars, and 'dst' a destination, so there the cells must tell."""
+    names, title = {cell.upper() for cell in cells}, " ".join(words_of(title))
+    if 2 * sum(bool(_OFFSET.fullmatch(name)) for name in names) >= len(names) > 0 or summer_name(set(cells)):
+        return True
+    if len(names) < 2:
+        return False
+    if _FLAG_TITLE.fullmatch(title):
+        return {_offset(name, None) for name in names} == {0, HOUR}
+    is_named = _ZONE_TITLE.search(title) or (title == "offset" and any(name.startswith("+") for name in names))
+    return bool(is_named) and not any(name.count(":") > 1 and len(name) > len("+01:00:00") for name in names)
 
 
 def summer_name(names: set[str]) -> str:
@@ -50,9 +55,12 @@ def zone_shifts(cells: list[str], title: str) -> Seconds:
     if summer := summer_name(names):
         return np.array([HOUR * (cell.upper() == summer) for cell in cells], float)
     offsets = {cell: _offset(cell.upper().replace("−", "-"), time_unit(title)) for cell in dict.fromkeys(cells)}
+    regions = {cell.upper().split()[0] for cell in offsets if " TIME" in cell.upper()} - _SEASONS
+    if len(regions) > 1:
+        raise CellError(0, "these are the names of several zones; write offsets from UTC, such as +01:00")
     for cell, offset in offsets.items():
         if offset is None or abs(offset) > _FARTHEST:
-            cause = "is not an offset from UTC; write it as +01:00, or for minutes head the column 'UTC offset (min)'"
+            cause = "is not an offset from UTC; write it as +01:00, or give its unit, as in 'UTC offset (min)'"
             raise CellError(cells.index(cell), f"{quoted(cell)} {cause}" if cell else "the cell is empty")
     shifts = np.array([offsets[cell] for cell in cells], float)
     return np.asarray(shifts - shifts.min())
@@ -64,4 +72,4 @@ def _offset(text: str, unit: float | None) -> float | None:
         return (HOUR * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
     if found := _AMOUNT.fullmatch(text):
         return float(found[1].replace(",", ".")) * (unit or HOUR)
-    return _NO_OFFSET.get(text)
+    return HOUR if _SUMMER.fullmatch(text) else 0 if _WINTER.fullmatch(text) else None

@@ -103,7 +103,8 @@ def _floor_columns(table: Table, role: str) -> list[int]:
     floors = [column for column in named if headings.holds_floors(table, column)]
     if not floors:
         return named[:1]
-    return [floors[0], *(other for other in floors[1:] if (table.cells[:, other] != table.cells[:, floors[0]]).any())]
+    rivals = [other for other in floors[1:] if not {*headings.sample(table, other)} <= {"0", "1"}]  # DST is a flag
+    return [floors[0], *(other for other in rivals if (table.cells[:, other] != table.cells[:, floors[0]]).any())]
 
 
 def _lesser_times(table: Table) -> list[int]:

@@ -35,6 +35,8 @@ _VAGUE = {"load", "demand", "volume", "trips", "calls", "amount", "users", "boar
 _VAGUE |= {"adults", "children", "visitors", "staff"}
 _WAYS = {"up", "down", "dn", "u", "d", "↑", "↓", "▲", "▼", "auf", "ab"}
 _SAMPLE = 200
+#: Up to this many rows, counts of passengers may run 1, 2, 3 by chance.
+_FEW = 4
 
 
 def title(table: Table, column: int) -> str:
@@ -83,6 +85,12 @@ def counts_passengers(table: Table, column: int) -> bool | None:
         return False
     if telling and telling <= _PEOPLE | _ONE_PERSON | _AMOUNTS:
         if telling & _PEOPLE or (telling & _AMOUNTS and telling & _ONE_PERSON):
+            if (
+                (len(table) > _FEW or "#" in title(table, column))
+                and len(table) > 1
+                and numbers_the_rows(table, column)
+            ):
+                return None
             return table.is_numeric(column) or not numbers_the_rows(table, column, distinct=True)
         if telling & _AMOUNTS - {"size"} and table.is_numeric(column):
             return None if len(table) > 1 and numbers_the_rows(table, column) else True
@@ -95,7 +103,8 @@ def counts_passengers(table: Table, column: int) -> bool | None:
 def _could_count(table: Table, column: int) -> bool:
     numbers = [usual_number(cell) if cell[0].isdigit() else None for cell in sample(table, column)]
     are_small = all(number is not None and number <= 50 for number in numbers)
-    return are_small and bool((table.cells[:, column] != "1").any()) and not numbers_the_rows(table, column)
+    is_serial = numbers_the_rows(table, column) and (len(table) > _FEW or not words(table, column) & _VAGUE)
+    return are_small and bool((table.cells[:, column] != "1").any()) and not is_serial
 
 
 def numbers_the_rows(table: Table, column: int, distinct: bool = False) -> bool:

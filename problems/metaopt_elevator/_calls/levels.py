@@ -45,7 +45,7 @@ def _unplaced(name: str, names: list[str], floors: Floors) -> str:
     if not name:
         return "the cell is empty"
     if floors.numbers:
-        return f"{name[:40]!r} is not among the floor_names"
+        return f"{name[:40]!r} is not among the floor_names, where a range is written 1..12"
     found = ", ".join(repr(each[:20]) for each in names[:_NAMES_SHOWN]) + ", …" * (len(names) > _NAMES_SHOWN)
     return (
         f"{name[:40]!r} is not a number, nor a name that tells where the floor lies. If it is a floor, give the order:"

@@ -225,3 +225,19 @@ def test_damage_gives_a_message_or_finite_numbers(tmp_path, content):
         return
     assert len(values) == len(table) > 0
     assert np.isfinite(values).all()
+
+
+def test_json_may_list_its_columns_beside_its_rows(tmp_path):
+    content = '{"columns": ["time", "from"], "index": [0, 1], "data": [[0, 5], [4, 1]]}'
+    table = read_table(saved(tmp_path, content))
+    assert (table.header, table.numbers(1).tolist()) == (("time", "from"), [5, 1])
+
+
+@pytest.mark.parametrize(("form", "shown"), [("0000", "0758"), ("00\\:00", "07:58"), ("0", "758")])
+def test_a_workbook_keeps_the_format_that_makes_a_clock(tmp_path, form, shown):
+    book = Workbook()
+    for row in (["time", "from"], [758, 1], [801, 2]):
+        book.active.append(row)
+    book.active["A2"].number_format = form
+    book.save(tmp_path / "log.xlsx")
+    assert read_table(tmp_path / "log.xlsx").cells[0, 0] == shown

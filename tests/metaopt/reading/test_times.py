@@ -135,6 +135,10 @@ def test_a_column_of_dates_beside_the_clock(tmp_path):
                 ("z", "EST", "EDT"),
                 ("z", "GMT", "BST"),
                 ("is_dst", "False", "True"),
+                ("DST", "0", "1"),
+                ("offset", "+01", "+02"),
+                ("Zeitzone", "Winterzeit", "Sommerzeit"),
+                ("tz", "Central European Standard Time", "Central European Summer Time"),
             ]
         ),
         ("time,zone\n01:59:00,1\n03:00:00,2", HOUR + 60),
@@ -145,6 +149,12 @@ def test_a_column_of_dates_beside_the_clock(tmp_path):
         ("time,Wochentag\n08:00:00,Di\n08:00:02,Mi", DAY + 2),
         ("time,day\n08:00:00,ma\n08:00:02,di", DAY + 2),
         ("time,x\n08:00:00,Set 1\n08:00:02,Set 2", 2),
+        ("time,Nutzer\n08:00:00,1\n08:00:02,2", 2),
+        ("time,user\n08:00:00,Sam\n08:00:02,Dom", 2),
+        ("time,shift\n13:00:00,AM\n14:00:00,PM", HOUR),
+        ("time,n\nSa 08:00:00,1\nSo 08:00:02,1", DAY + 2),
+        ("time,n\n11:50 a. m.,1\n12:10 p. m.,1", 1200),
+        ("time,n\n11:50a,1\n12:10p,1", 1200),
         ("time,Jour\n08:00:00,sam.\n08:00:02,dim.", DAY + 2),
         ("time,Giorno della settimana\n08:00:00,lunedì\n08:00:02,martedì", DAY + 2),
         ("time,Datum\n08:00:00,31. März 2024\n08:00:02,1. April 2024", DAY + 2),
@@ -195,6 +205,24 @@ def test_offsets_in_an_unknown_unit_get_a_question_whose_advice_reads_them(tmp_p
     assert read_table(saved(tmp_path, log.format("UTC offset (min)"))).times(0).tolist() == [0, 60]
 
 
+@pytest.mark.parametrize("clocks", ["02:30:00 12:10:00 08:00:00", "05:00:00 22:00:00 01:00:00 23:00:00"])
+def test_such_a_clock_is_noticed_in_any_order(tmp_path, clocks):
+    with pytest.warns(MetaoptWarning, match="this is read as"):
+        times(tmp_path, " | ".join(f"2024-03-15 {clock}" for clock in clocks.split()))
+
+
+def test_a_shift_called_pm_gets_a_question_whose_advice_reads_it(tmp_path):
+    log = "time,{}\n11:00:00,AM\n11:30:00,PM"
+    with pytest.raises(InputError, match="column 'shift': head this column 'AM/PM'"):
+        read_table(saved(tmp_path, log.format("shift"))).times(0)
+    assert np.diff(read_table(saved(tmp_path, log.format("AM/PM"))).times(0)) % DAY == [12.5 * HOUR]
+
+
+def test_dates_in_words_are_not_passed_over(tmp_path):
+    with pytest.raises(InputError, match="column 'date': this does not tell each row's day"):
+        read_table(saved(tmp_path, "time,date\n08:00:00,Yesterday\n08:00:02,Today")).times(0)
+
+
 def test_four_digits_beside_a_date_get_a_question(tmp_path):
     log = "{},date\n1358,2024-03-15\n1401,2024-03-15"
     with pytest.raises(InputError, match=r"time \(hhmm\)"):
@@ -213,7 +241,7 @@ def test_four_digits_beside_a_date_get_a_question(tmp_path):
 )
 def test_rows_that_another_clock_would_put_in_order_get_a_warning(tmp_path, form, clocks, advice):
     content = "\n".join(["time,date", *map(form.format, clocks.split())])
-    with pytest.warns(MetaoptWarning, match=f"line 4: the clock goes back.*{advice}"):
+    with pytest.warns(MetaoptWarning, match=f"line 4: .*{advice}"):
         read_table(saved(tmp_path, content)).times(0)
 
 

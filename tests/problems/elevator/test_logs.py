@@ -27,6 +27,7 @@ LOGS = [
     ("date,time,from,to\n2024-03-04,1899-12-30 08:00:00,0,5\n2024-03-05,1899-12-30 08:00:02,4,1\n", TWO_DAYS),
     ("Y,M,D,time,from,to\n2024,3,31,08:00:00,0,5\n2024,4,1,08:00:02,4,1\n", TWO_DAYS),
     ("YYYY,MM,DD,HH,MI,SS,from,to\n2024,03,31,08,00,00,0,5\n2024,04,01,08,00,02,4,1\n", TWO_DAYS),
+    ("date,time,DST,from,to\n2024-03-30,08:00:00,0,0,5\n2024-03-31,09:00:02,1,4,1\n", TWO_DAYS),
     ("wday,time,from,to\n1,08:00:00,0,5\n2,08:00:02,4,1\n", TWO_DAYS),
     ("car,time,from,to\n1,08:00:00,0,5\n1,08:00:09,1,2\n2,08:00:02,4,1\n", [(0, 0, 5), (2, 4, 1), (9, 1, 2)]),
     ("minute,origin,destination\n0,0,5\n2,3,1\n", [(0, 0, 5), (120, 3, 1)]),
@@ -126,6 +127,11 @@ def test_dates_are_not_passed_over_in_silence(tmp_path):
 def test_wrong_numbers_of_passengers(tmp_path, count, message):
     with pytest.raises(InputError, match=message):
         read_calls(saved(tmp_path, f"time,from,to,passengers\n0,0,5,3\n4,3,1,{count}\n"))
+
+
+def test_passengers_that_are_numbered_are_not_counted_in_silence(tmp_path):
+    with pytest.raises(InputError, match="could count the passengers"):
+        read_calls(saved(tmp_path, "time,from,to,Pax #\n0,0,5,1\n4,3,1,2\n9,6,0,3\n"))
 
 
 def test_results_name_the_columns(tmp_path):
