@@ -157,7 +157,7 @@ class Program:
         return self._foreign(value)
 
     def _datum(self, value: Any, checked: bool) -> Datum | None:
-        if type(value) in (np.ndarray, np.memmap) and not value.dtype.hasobject:
+        if type(value) in (np.ndarray, np.memmap, np.recarray) and not value.dtype.hasobject:
             dtype, ndim = value.dtype, value.ndim
             self._checks.append(lambda: (value.dtype, value.ndim) == (dtype, ndim))
             datum = Datum(len(self.data), dtype.newbyteorder("="), ndim)

@@ -22,12 +22,13 @@ def in_a_dict(order):
 
 
 def by_a_generator(order):
-    return sum(HOURS[job] for job in order)
+    hours = (HOURS[job] for job in order)
+    return sum(hours) + sum(hours)
 
 
 @pytest.mark.parametrize(
     ("function", "cause"),
-    [(in_a_list, "begin it with 0.0"), (in_a_dict, "float64"), (by_a_generator, "generator expression")],
+    [(in_a_list, "begin it with 0.0"), (in_a_dict, "float64"), (by_a_generator, "keeps a generator")],
 )
 def test_what_machine_code_would_get_wrong_is_refused_with_its_line(function, cause):
     with pytest.raises(InputError, match=rf"test_slips.py, line \d+.*{cause}"):

@@ -25,7 +25,10 @@ _PLAINER = (
         "{0} is a list, set or dict from outside: make it a numpy array",
     ),
     (r"Untyped global name '(\w+)'.*(?:DataFrame|Series)", "{0} is a pandas object: take {0}.to_numpy() outside"),
-    (r"yield in a closure", "it has a generator expression: write a loop, or a list comprehension"),
+    (r"Untyped global name '(\w+)'.*ndarray", "{0} holds objects or text: convert it with astype(float) outside"),
+    (r"Unknown attribute 'add' of type iter", "it has a set comprehension: write set([...])"),
+    (r"Resolution failure", "a method has arguments that Numba lacks, or an empty dict is read before it is filled"),
+    (r"yield in a closure", "it keeps a generator: write a loop, or a list comprehension"),
     (r"Untyped global name '(\w+)'", "compiled code cannot use {0}"),
     (r"Cannot resolve setattr: \(Module.*\)\.(\w+)", "it assigns to {0}, and compiled code only reads a plain object"),
 )

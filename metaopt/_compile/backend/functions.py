@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import builtins
-from types import CellType, FunctionType, ModuleType
+import inspect
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -42,9 +43,10 @@ class Functions:
         shape, (signatures, options) = self._shape, node.jit or ([], {})
         cells = tuple(CellType() for _ in node.closure)
         scope = {"__name__": node.module, "__builtins__": builtins}
-        copy = FunctionType(node.code, scope, node.code.co_name, self.translate(node.defaults), cells)
+        code, defaults = _without_keyword_only(node)
+        copy = FunctionType(code, scope, code.co_name, self.translate(defaults), cells)
         copy.__qualname__ = node.name
-        if node.keyword_defaults:
+        if node.keyword_defaults and code.co_kwonlyargcount:
             copy.__kwdefaults__ = {name: self.translate(item) for name, item in node.keyword_defaults.items()}
         # What Python gets from a function under `njit` is Numba's arithmetic, so that is kept.
         widen = node.checked and node.jit is None
@@ -65,3 +67,13 @@ class Functions:
                 dispatcher.compile(signature)
             dispatcher.disable_compile()
         return dispatcher
+
+
+def _without_keyword_only(node: Function) -> tuple[CodeType, tuple[Any, ...] | None]:
+    """The code and its defaults, as if no `*` stood before parameters that all have one. Numba binds those wrongly."""
+    code, defaults = node.code, node.keyword_defaults or {}
+    names = code.co_varnames[code.co_argcount : code.co_argcount + code.co_kwonlyargcount]
+    if not names or len(defaults) < len(names) or code.co_flags & inspect.CO_VARARGS:
+        return code, node.defaults
+    plain = code.replace(co_argcount=code.co_argcount + len(names), co_kwonlyargcount=0)
+    return plain, (*(node.defaults or ()), *(defaults[name] for name in names))

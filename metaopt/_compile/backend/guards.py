@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core.ir_utils import get_definition, guard
 
 from metaopt._compile.backend.data import I64
 from metaopt._compile.backend.kinds import OPERATIONS, TO_WHOLE, Analysis, item_of, operands_of, operator_of
@@ -20,6 +21,15 @@ _LARGEST = 2.0**63
 
 def _all_within(values: Any, low: int, high: int) -> bool:
     return bool(values.size == 0 or (values.min() >= low and values.max() <= high))
+
+
+def _is_near_tie(number: float, digits: float) -> bool:
+    scaled = abs(number) * 10.0**digits
+    return bool(abs(scaled % 1.0 - 0.5) <= 1e-15 * scaled)
+
+
+def _copy(values: Any) -> Any:
+    return np.copy(values)
 
 
 def _power(base: Any, exponent: int) -> Any:
@@ -50,6 +60,8 @@ class GuardedLower(LeanLower):
         is_call = callee is not None and expression.args and self._is_scalar(*expression.args)
         if is_call and callee in TO_WHOLE and len(expression.args) == 1:
             self._guard_whole(expression.args[0])
+        if is_call and callee is round and len(expression.args) == 2:
+            self._guard_tie(*expression.args)
         if is_call and callee is pow and len(expression.args) == 2:
             self._guard_operands(expression, operator.pow, *expression.args)
         limits = self._analysis.limits(expression)
@@ -77,11 +89,33 @@ class GuardedLower(LeanLower):
 
     def lower_binop(self, result: Any, expression: Any, operation: Any) -> Any:
         signature = self.fndesc.calltypes[expression]
+        if expression.op == "inplace_binop" and self._may_overlap(expression):
+            return self._with_a_copy(result, expression, operation)
         if operation is not operator.pow or signature.return_type != types.int64:
             return super().lower_binop(result, expression, operation)
         operands = [self.operand(each, types.int64) for each in (expression.lhs, expression.rhs)]
         power = self.context.compile_internal(self.builder, _power, types.uint64(types.uint64, types.int64), operands)
         return self.context.cast(self.builder, power, types.int64, result)
+
+    def _may_overlap(self, expression: Any) -> bool:
+        left, right = (self.typeof(each.name) for each in operands_of(expression))
+        is_new = getattr(guard(get_definition, self.func_ir, expression.rhs), "op", None) in (
+            "arrayexpr",
+            "binop",
+            "unary",
+        )
+        return isinstance(left, types.Array) and isinstance(right, types.Array) and right.mutable and not is_new
+
+    def _with_a_copy(self, result: Any, expression: Any, operation: Any) -> Any:
+        """In `a[1:] += a[:-1]` numpy adds the old values, and Numba those that it has just written."""
+        context, builder, signature = self.context, self.builder, self.fndesc.calltypes[expression]
+        left, right = signature.args
+        copied = right.copy(layout="F" if right.layout == "F" else "C")
+        copy = context.compile_internal(builder, _copy, copied(right), [self.operand(expression.rhs, right)])
+        operands = self.operand(expression.lhs, left), context.cast(builder, copy, copied, right)
+        value = context.get_function(context.typing_context.resolve_value_type(operation), signature)(builder, operands)
+        self.decref(copied, copy)
+        return context.cast(builder, value, signature.return_type, result)
 
     def calculate(self, expression: Any, instruction: str, left: Any, right: Any) -> Any:
         if instruction.startswith("f") or not self._analysis.may_outgrow(expression):
@@ -121,6 +155,14 @@ class GuardedLower(LeanLower):
                 self._guard_size(size if operation is operator.pow else builder.fmul(base, size))
         if operation is operator.pow and isinstance(gives, types.Float) and not analysis.may_be_python(expression):
             self._doubt_if(builder.icmp_signed("==", I64(0), I64(0)), "has a negative exponent")
+
+    def _guard_tie(self, number: Any, digits: Any) -> None:
+        """Python rounds the exact value, where numpy and Numba round its product with a power of ten."""
+        if self._analysis.is_pythons(number):
+            operands = [self.operand(each, types.float64) for each in (number, digits)]
+            signature = types.boolean(types.float64, types.float64)
+            is_tie = self.context.compile_internal(self.builder, _is_near_tie, signature, operands)
+            self._doubt_if(is_tie, "rounds a number that lies halfway")
 
     def _guard_size(self, value: Any) -> None:
         too_large = self.builder.fcmp_unordered(">=", self._size(value), value.type(_LARGEST))

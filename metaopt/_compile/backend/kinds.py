@@ -104,6 +104,10 @@ class Analysis:
     def may_be_python(self, expression: Any) -> bool:
         return not self.results.get(id(expression), frozenset()).isdisjoint(_PYTHON)
 
+    def is_pythons(self, variable: Any) -> bool:
+        """Whether it may hold one of Python's own numbers."""
+        return not self.of(variable).isdisjoint(_PYTHON)
+
     def of(self, variable: Any) -> Kinds:
         return self._variables.get(variable.name, frozenset({_Unknown}))
 

@@ -12,7 +12,7 @@ from numba.core.compiler import Compiler, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.ir_utils import build_definitions
 
-from metaopt._compile.backend import arithmetic
+from metaopt._compile.backend import arithmetic, generators, idioms
 from metaopt._compile.backend.guards import GuardedLower
 from metaopt._compile.backend.inference import remembering
 from metaopt._compile.backend.kinds import Analysis
@@ -40,6 +40,8 @@ class _TypeInference(FunctionPass):  # type: ignore[misc]
         FunctionPass.__init__(self)
 
     def run_pass(self, state: Any) -> bool:
+        if _checks(state).widen:
+            idioms.respell(state.func_ir)
         with arithmetic.widening(state.func_ir, _checks(state).widen):
             typed_passes.NopythonTypeInference().run_pass(state)
         # Numba converts a value to an attribute's type before the Struct sees it, whatever is lost.
@@ -104,7 +106,17 @@ class _Lowering(typed_passes.BaseNativeLowering):  # type: ignore[misc]
         return lambda *args, metadata: (GuardedLower if "analysis" in metadata else LeanLower)(*args, metadata=metadata)
 
 
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Inlining(untyped_passes.InlineClosureLikes):  # type: ignore[misc]
+    _name = "metaopt_inlining"
+
+    def run_pass(self, state: Any) -> bool:
+        with generators.as_lists(state.func_ir):
+            return bool(super().run_pass(state))
+
+
 _REPLACED = {
+    untyped_passes.InlineClosureLikes: _Inlining,
     typed_passes.NopythonTypeInference: _TypeInference,
     typed_passes.NopythonRewrites: _Fusion,
     typed_passes.NativeLowering: _Lowering,
