@@ -12,6 +12,7 @@ from metaopt._memory import Ints
 from metaopt._model.scorer import BY_TERM
 from metaopt._runner.interpreter import Numbers
 from metaopt._runner.objective import Objective
+from metaopt._runner.result import RunError
 
 #: Python may take a few hundred times as long as machine code, so a slower call than this is not repeated in it.
 _AFFORDABLE_SECONDS = 0.002
@@ -29,6 +30,7 @@ class CrossCheck:
         self._name = f"the objective of '{objective.problem.name}'"
         function = getattr(objective.python, "func", objective.python)
         self._is_wanted = is_checked(getattr(function, "__module__", None))
+        self._has_differed = False
 
     def numbers(self, values: Ints) -> Numbers:
         """A solution's numbers. Where the machine code's are not Python's, they are Python's."""
@@ -55,6 +57,16 @@ class CrossCheck:
             objective.remember_if_slow(min(seconds, again))
         return True
 
+    def require_feasible(self, values: Ints) -> None:
+        """Once machine code and Python have differed, the result must keep its constraints in Python too."""
+        objective = self._objective
+        if self._has_differed:
+            with objective.in_python():
+                numbers = objective.numbers(values)
+            if any(numbers[len(objective.form.signs) :]):
+                cause = "finds the best solution feasible when compiled, and not as plain Python; remove @compiled"
+                raise RunError(f"{self._name} {cause}")
+
     def review_prices(self) -> None:
         """Say if a search has ever priced a new best otherwise than it scored."""
         scorer = self._objective.scorer
@@ -79,6 +91,7 @@ class CrossCheck:
             plain = self._objective.numbers(values)
         if all(map(_agree, compiled, plain)):
             return compiled
+        self._has_differed = True
         self._tell(
             f"gives {_shown(compiled)} compiled and {_shown(plain)} as plain Python, for the solution "
             f"{self._objective.problem.space.decode(values)!s:.200}. Look for random numbers, narrow or huge integers, "

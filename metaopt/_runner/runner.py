@@ -214,6 +214,7 @@ class Runner:
         try:
             for values, objective in filter(None, (self._early, self.leading())):
                 self._crosscheck.review(values, (objective,))
+            self._crosscheck.require_feasible(self.best())
             self._crosscheck.review_prices()
         except RunError as error:
             error.result = result.model_copy(update={"stop_reason": "error"})

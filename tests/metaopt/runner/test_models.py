@@ -113,6 +113,20 @@ def test_a_difference_from_python_that_no_guard_sees_is_reported():
     assert any("gives 406 compiled and 150 as plain Python" in str(warning.message) for warning in caught)
 
 
+@pytest.mark.filterwarnings("ignore::metaopt.MetaoptWarning")
+def test_a_result_that_only_machine_code_finds_feasible_is_an_error():
+    narrow = np.array([3, 200], np.uint8)
+
+    def doubled(value):
+        return value * 2
+
+    function = metaopt.compiled(lambda order: (order[0], 200 - int(doubled(narrow[0] + narrow[1]))))
+    with pytest.raises(metaopt.RunError, match="feasible when compiled, and not as plain Python"):
+        metaopt.solve(
+            metaopt.define("wraps", ORDERS.space, function, constraints=["c"]), "random", Budget(evaluations=20)
+        )
+
+
 def test_a_slow_objective_is_asked_once_for_each_solution():
     asked = []
 
