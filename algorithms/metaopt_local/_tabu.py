@@ -45,6 +45,9 @@ class _Tabu(Trajectory):
         if around.sites * around.moves == 0:
             return
         self.clock += 1
+        if self.run.best.cost == math.inf:  # a move an iteration would take too long to reach a feasible solution
+            around.wake_all()
+            around.descend()
         self._take_best_move()
         self.run.offer(around.solution)
         self.failures += 1

@@ -18,6 +18,8 @@ from metaopt._model.solution import Solution
 
 WHOLE, BY_GROUP, BY_TERM = range(3)
 _ROUNDING = 1e-6
+#: A search has run away where breaking constraints saves this share of the best feasible cost, penalties and all.
+_RUNAWAY = 0.25
 
 
 class BadCostError(Exception):
@@ -74,6 +76,8 @@ class Scorer(Struct):
         #: The infeasible solution that breaks least.
         self.closest = Solution(size if self.is_constrained else 0)
         self.closest_excess, self.has_feasible = np.zeros(form.constraints), False
+        #: The least cost of a feasible solution, and of one that had run away.
+        self.feasible_cost = self._runaway_cost = math.inf
         #: Whether the next evaluation is no part of the search; and whether its solution comes with a price.
         self.is_aside = self.is_offered = False
         #: The last price that was wrong, and the right one.
@@ -98,7 +102,7 @@ class Scorer(Struct):
                 for constraint in range(self.constraints + 1):
                     recent[part, constraint] = excess[part, constraint]
         if self.feasible:
-            self.has_feasible = True
+            self.has_feasible, self.feasible_cost = True, min(cost, self.feasible_cost)
             self.archive._add(solution, self.costs)
         elif self.broken < self.closest.cost:
             self.closest.copy_from(solution)
@@ -226,13 +230,23 @@ class Scorer(Struct):
         for turn in range(2):
             solution.cost = self.measure(solution)
             if turn == 0 and solution.cost < math.inf:
-                self.penalties.adapt(self.excess, self.rate)
+                self._adapt(self.excess, solution.cost)
 
     def adapt_to_recent(self) -> bool:
         """Adapt the weights to the best solution since the last time. Returns whether costs have changed."""
-        changed = self.recent_cost < math.inf and self.penalties.adapt(self.recent_excess, self.rate)
+        changed = self.recent_cost < math.inf and self._adapt(self.recent_excess, self.recent_cost)
         self.recent_cost = self.bar = math.inf
         return changed
+
+    def _adapt(self, excess: Floats, cost: float) -> bool:
+        """With several objectives the weighting moves, so an earlier cost is no yardstick."""
+        far = self.feasible_cost - _RUNAWAY * abs(self.feasible_cost) if len(self.signs) == 1 else -math.inf
+        if cost < far:
+            self._runaway_cost = min(cost, self._runaway_cost)
+        elif far <= self._runaway_cost < math.inf:  # it only seemed far, beside a poor early solution
+            self._runaway_cost = math.inf
+            self.penalties.drop_floors()
+        return self.penalties.adapt(excess, self.rate, cost < far)
 
 
 def group_in(values: Ints, group: int, groups: int) -> Ints:

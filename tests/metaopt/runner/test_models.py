@@ -113,7 +113,7 @@ def test_a_difference_from_python_that_no_guard_sees_is_reported():
     assert any("gives 406 compiled and 150 as plain Python" in str(warning.message) for warning in caught)
 
 
-@pytest.mark.filterwarnings("ignore::metaopt.MetaoptWarning")
+@pytest.mark.filterwarnings("ignore::metaopt.MetaoptWarning", "ignore:overflow")
 def test_a_result_that_only_machine_code_finds_feasible_is_an_error():
     narrow = np.array([3, 200], np.uint8)
 
