@@ -51,10 +51,10 @@ class CrossCheck:
                 with objective.in_python():
                     self._compare(values, known, objective.numbers(values))
                 return True
-            (numbers, seconds), (_, again) = objective.timed(values), objective.timed(values)
-            if self._compare(values, known, numbers) and min(seconds, again) < _AFFORDABLE_SECONDS:
+            numbers, seconds = objective.numbers(values), objective.least_seconds(values)
+            if self._compare(values, known, numbers) and seconds < _AFFORDABLE_SECONDS:
                 self._in_python(values, numbers)
-            objective.remember_if_slow(min(seconds, again))
+            objective.remember_if_slow(seconds)
         return True
 
     def require_feasible(self, values: Ints) -> None:

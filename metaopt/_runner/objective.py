@@ -27,6 +27,8 @@ from metaopt._runner.result import ModelError, Result, RunError
 
 #: Machine code that stops leaves its arrays behind, so after this many stops it is given up.
 _MOST_STOPS = 10_000
+#: A function counts as slow once it has been so for this long.
+_TIMING_SECONDS = 0.02
 
 
 def _give_up(solution: Solution) -> float:
@@ -158,6 +160,13 @@ class Objective:
         return {
             name: amount for name, amount in zip(names_of(self.problem, "constraints"), amounts, strict=False) if amount
         }
+
+    def least_seconds(self, values: Ints) -> float:
+        """What a call takes. Cold caches or a busy machine can slow a few, so a slow one is timed again."""
+        times = [self.timed(values)[1]]
+        while min(times) > SLOW_SECONDS and len(times) * min(times) < _TIMING_SECONDS:
+            times.append(self.timed(values)[1])
+        return min(times)
 
     def timed(self, values: Ints) -> tuple[Numbers, float]:
         began = time.perf_counter()

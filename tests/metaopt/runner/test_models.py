@@ -10,6 +10,7 @@ import metaopt
 from metaopt import Budget
 from metaopt._compile.routine import uncompiled
 from metaopt._runner import interpreter
+from metaopt._runner.objective import Objective
 
 PROFIT, WEIGHT = np.random.default_rng(0).integers(5, 50, (2, 14))
 PLACE = np.arange(1, 7)
@@ -125,6 +126,20 @@ def test_a_result_that_only_machine_code_finds_feasible_is_an_error():
         metaopt.solve(
             metaopt.define("wraps", ORDERS.space, function, constraints=["c"]), "random", Budget(evaluations=20)
         )
+
+
+def test_a_few_slow_calls_do_not_send_machine_code_through_python(monkeypatch):
+    timed, delays, objectives = Objective.timed, [0.004, 0.001, 0.002], set()
+
+    def disturbed(self, values):
+        objectives.add(self)
+        return timed(self, values)[0], delays.pop() if delays else 1e-5
+
+    monkeypatch.setattr(Objective, "timed", disturbed)
+    problem = metaopt.define("first", ORDERS.space, metaopt.compiled(lambda order: order[0]))
+    metaopt.solve(problem, "random", Budget(evaluations=500), seed=1)
+    assert not delays
+    assert max(objective.interpreter.calls for objective in objectives) < 10
 
 
 def test_a_slow_objective_is_asked_once_for_each_solution():
