@@ -16,7 +16,7 @@ _BATCH = 32
 _ITERATION, _FIRST_CYCLE = 100, 100
 _GROWTH = 2.0
 #: After every so many evaluations the constraints' weights move by a share. Their swings stir the search as heat does,
-#: so that share falls in a cooling.
+#: so that share falls in a cooling, once a solution is feasible.
 _ADAPTING_EVERY, _FIRST_RATE, _LAST_RATE = 30, 0.03, 0.001
 
 
@@ -80,7 +80,8 @@ class _Search(Trajectory):
             if self.batches % 16 == 0 or self.batches < 64:
                 self.selection.update()
             if run.work >= self.adapted_at + _ADAPTING_EVERY:
-                if run.adapt(around.solution, _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** min(self.phase, 1.0)):
+                phase = min(self.phase, 1.0) if run.best.cost < math.inf else 0.0
+                if run.adapt(around.solution, _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** phase):
                     around.refresh()
                 self.adapted_at = run.work
         run.offer(around.solution)

@@ -15,6 +15,9 @@ _MARGIN = 0.03
 _QUICK_WARMING, _SLOW_WARMING = 1000.0, 30.0
 #: The share of worse changes that a cooling accepts at first is at most this.
 _HOTTEST = 0.15
+#: What one accepted change too many takes off the temperature, in a cooling of so many worse changes or more; and
+#: how many times that it takes off at most, in a shorter one.
+_GAIN, _LONG, _SHORTEST = 0.001, 200_000, 100.0
 
 
 @compiled
@@ -38,6 +41,8 @@ class Thermostat(Struct):
         self.worse = self.accepted = 0
         self.all_worse = self.all_accepted = self.ever_accepted = 0.0
         self.phase = self.window = 0.0
+        #: The worse changes that this cooling has seen.
+        self.seen_cooling = 0
 
     def note(self, rise: float, is_accepted: bool) -> None:
         """Of a change for the worse."""
@@ -48,6 +53,7 @@ class Thermostat(Struct):
     def reheat(self, is_new_task: bool) -> None:
         """Begin another cooling: like the last, or with a descent that finds the temperatures anew."""
         self.began, self.temperature = 0.0, self.first_temperature if self.stage == _COOLING else self.temperature
+        self.seen_cooling = 0
         if is_new_task:
             self.stage, self.temperature, self.level, self.least_rise = _DESCENDING, 0.0, math.inf, math.inf
             self.seen = self.gained_at = 0
@@ -91,5 +97,8 @@ class Thermostat(Struct):
     def _cool(self) -> None:
         done = (self.phase - self.began) / max(1.0 - self.began, 1e-9)
         wanted = self.first_share * self.cooling ** (done + done**8)  # the end is a quench
-        gain = max(0.001, 3.0 / (10.0 + self.ever_accepted))
+        # A short run accepts few changes in all, so each must count for more, or the temperature would lag behind.
+        self.seen_cooling += self.worse
+        shortness = min(_LONG * done / max(self.seen_cooling, 1), _SHORTEST)
+        gain = max(_GAIN * max(shortness, 1.0), 3.0 / (10.0 + self.ever_accepted))
         self.temperature *= math.exp(min(max(gain * (wanted * self.worse - self.accepted), -0.5), 0.5))

@@ -97,7 +97,7 @@ class Penalties(Struct):
         return math.exp(min(max(step * (1.0 + max(abs(travelled) - _FAR, 0.0)), -1.0), 1.0))
 
     def _chase(self, constraint: int, is_broken: bool, has_run_away: bool) -> float:
-        """The least step, until a search that ran away is back. If that takes far more weight, it must not run again."""
+        """The least step, until a search that ran away is back. If that takes far more weight, it gets a floor."""
         weight, lost_at = self.weights[constraint], self._lost_at[constraint]
         if not is_broken:
             if 0.0 < lost_at < weight / math.exp(_FAR):
