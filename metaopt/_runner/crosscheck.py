@@ -51,7 +51,8 @@ class CrossCheck:
                 with objective.in_python():
                     self._compare(values, known, objective.numbers(values))
                 return True
-            numbers, seconds = objective.numbers(values), objective.least_seconds(values)
+            numbers, first = objective.timed(values)
+            seconds = objective.least_seconds(values, first)
             if self._compare(values, known, numbers) and seconds < _AFFORDABLE_SECONDS:
                 self._in_python(values, numbers)
             objective.remember_if_slow(seconds)

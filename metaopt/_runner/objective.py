@@ -161,9 +161,9 @@ class Objective:
             name: amount for name, amount in zip(names_of(self.problem, "constraints"), amounts, strict=False) if amount
         }
 
-    def least_seconds(self, values: Ints) -> float:
-        """What a call takes. Cold caches or a busy machine can slow a few, so a slow one is timed again."""
-        times = [self.timed(values)[1]]
+    def least_seconds(self, values: Ints, first: float) -> float:
+        """What a call takes, after one that took `first`. Cold caches or a busy machine can slow a few."""
+        times = [first, self.timed(values)[1]]
         while min(times) > SLOW_SECONDS and len(times) * min(times) < _TIMING_SECONDS:
             times.append(self.timed(values)[1])
         return min(times)

@@ -129,7 +129,7 @@ def test_a_result_that_only_machine_code_finds_feasible_is_an_error():
 
 
 def test_a_few_slow_calls_do_not_send_machine_code_through_python(monkeypatch):
-    timed, delays, objectives = Objective.timed, [0.004, 0.001, 0.002], set()
+    timed, delays, objectives = Objective.timed, [0.004, 0.001, 0.002, 0.05], set()
 
     def disturbed(self, values):
         objectives.add(self)
