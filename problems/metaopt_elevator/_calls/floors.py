@@ -58,7 +58,8 @@ def _names(value: Any) -> Any:
         raise ValueError("it should list the floors from the lowest, as in B1,G,1..12,14")
     names: list[str] = []
     for name in (str(each).strip() for each in value[: MOST_FLOORS + 1]):
-        if not (listed := _range(name) if ".." in name or not name else [name]):
+        listed = _range(name) if ".." in name else [name]
+        if not (name and listed):
             raise ValueError(f"{name!r} is neither a name nor a range from its lowest, such as 1..12 or B3..B1")
         names += listed
     if not 2 <= len(names) <= MOST_FLOORS:

@@ -88,7 +88,8 @@ def bare_axes(table: Table) -> Roles:
         raise table.error(f"{shape(table)} are neither a square matrix nor plain coordinates; {HOW}")
     roles = dict(zip(_PLANE, columns, strict=False))
     names = [shown(table, column) for column in columns]
-    has_one_axis = any(without_lesser_names(table).find(*usual) is not None for usual in (_GLOBE | _PLANE).values())
+    plainly_named = without_lesser_names(table)
+    has_one_axis = any(plainly_named.find(*usual) is not None for usual in (_GLOBE | _PLANE).values())
     if table.header is not None and (len(columns) == 3 or has_one_axis):
         raise table.error(f"cannot tell the coordinates among {names}; {HOW}")
     if len(columns) == 3 and len(table) > 3 and _may_be_ids(table, columns[0]):

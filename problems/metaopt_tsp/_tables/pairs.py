@@ -91,9 +91,7 @@ def cities_between(table: Table, roles: Roles, symmetric: bool | None) -> Cities
     names, ends = _cities(table, [roles["from"], roles["to"]])
     if cause := too_many(len(names), as_matrix=True):
         raise table.error(cause)
-    for column in (column for column in table.columns if {"unit", "units"} & {*words(table, column)[-1:]}):
-        for row in np.flatnonzero(table.cells[:, column] != table.cells[0, column])[: not table.is_numeric(column)]:
-            raise table.error("the unit changes here; give all distances in one", int(row), column)
+    _require_one_unit(table)
     lengths = table.numbers(roles["distance"], empty=np.nan, finite=False)
     for row in np.flatnonzero(lengths == -np.inf)[:1]:
         raise table.error("-inf is not a distance; a forbidden edge is written as inf", int(row), roles["distance"])
@@ -106,6 +104,13 @@ def cities_between(table: Table, roles: Roles, symmetric: bool | None) -> Cities
     np.fill_diagonal(matrix, 0)
     matrix = _with_ways_back(table, matrix, names, ends, rows, symmetric)
     return Cities("EXPLICIT", None, matrix, columns=account(table, roles)).named(names)
+
+
+def _require_one_unit(table: Table) -> None:
+    for column in table.columns:
+        if words(table, column)[-1:] in (["unit"], ["units"]) and not table.is_numeric(column):
+            for row in np.flatnonzero(table.cells[:, column] != table.cells[0, column])[:1]:
+                raise table.error("the unit changes here; give all distances in one", int(row), column)
 
 
 def _cities(table: Table, columns: list[int]) -> tuple[list[str], Ints]:
